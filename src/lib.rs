@@ -1,0 +1,3 @@
+//! A Game Boy and Game Boy Color emulator in which no moment of play is ever lost.
+
+mod machine;

@@ -1,0 +1,13 @@
+//! The console. It imports no other folder, opens no file, reads no clock and does not allocate
+//! while it runs.
+
+mod buttons;
+pub mod layout;
+mod model;
+pub mod picture;
+pub mod time;
+
+pub use buttons::Buttons;
+pub use model::Model;
+pub use picture::{Picture, Pixel};
+pub use time::{Cycle, Frame, Step};

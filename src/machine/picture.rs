@@ -1,0 +1,73 @@
+//! What the LCD shows.
+
+/// Pixels across the LCD.
+pub const WIDTH: usize = 160;
+/// Pixels down the LCD.
+pub const HEIGHT: usize = 144;
+
+/// One pixel: a 15-bit colour, or, with the top bit set, one of the DMG's four shades.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(transparent)]
+pub struct Pixel(pub u16);
+
+impl Pixel {
+    const SHADE: u16 = 0x8000;
+
+    /// A DMG shade, from 0 (lightest) to 3.
+    #[inline]
+    pub const fn from_shade(shade: u8) -> Pixel {
+        Pixel(Pixel::SHADE | (shade & 3) as u16)
+    }
+
+    /// A colour as palette memory holds it, with red in the low five bits.
+    #[inline]
+    pub const fn from_rgb555(colour: u16) -> Pixel {
+        Pixel(colour & !Pixel::SHADE)
+    }
+
+    /// The DMG shade, unless this is a colour.
+    pub fn shade(self) -> Option<u8> {
+        (self.0 & Pixel::SHADE != 0).then_some(self.0 as u8 & 3)
+    }
+
+    /// Red, green and blue, with no correction for the LCD.
+    pub fn rgb(self) -> [u8; 3] {
+        match self.shade() {
+            Some(shade) => [255 - 85 * shade; 3],
+            None => [0, 5, 10].map(|shift| {
+                let channel = (self.0 >> shift) as u8 & 0x1F;
+                channel << 3 | channel >> 2
+            }),
+        }
+    }
+}
+
+/// A whole screen of 160×144 pixels.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Picture {
+    pub(crate) rows: Box<[[Pixel; WIDTH]; HEIGHT]>,
+}
+
+impl Picture {
+    pub(crate) fn filled(pixel: Pixel) -> Picture {
+        Picture {
+            rows: Box::new([[pixel; WIDTH]; HEIGHT]),
+        }
+    }
+
+    pub(crate) fn pixels(&self) -> &[Pixel] {
+        self.rows.as_flattened()
+    }
+
+    /// Three bytes (red, green, blue) for each pixel, row by row.
+    pub fn to_rgb(&self) -> Vec<u8> {
+        self.pixels().iter().flat_map(|pixel| pixel.rgb()).collect()
+    }
+}
+
+impl std::fmt::Debug for Picture {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let checksum = crc32fast::hash(bytemuck::cast_slice(self.pixels()));
+        write!(formatter, "Picture({checksum:08x})")
+    }
+}
