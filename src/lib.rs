@@ -1,3 +1,4 @@
 //! A Game Boy and Game Boy Color emulator in which no moment of play is ever lost.
 
+mod files;
 mod machine;

@@ -1,0 +1,13 @@
+//! Everything that is read from disk or written to it. It may import `timeline`, `history` and
+//! `machine`, and knows nothing of the window or the command line.
+//!
+//! Every file is untrusted: it is read up to a limit, and refused with a [`FileError`].
+
+pub mod disk;
+mod error;
+pub mod media;
+pub mod script;
+pub mod text;
+pub mod writer;
+
+pub use error::{FileError, InFile};
