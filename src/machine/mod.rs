@@ -2,6 +2,8 @@
 //! while it runs.
 
 mod buttons;
+pub mod cartridge;
+pub mod cheats;
 pub mod layout;
 mod model;
 pub mod picture;

@@ -1,0 +1,1 @@
+//! The mappers, driven as the CPU drives them.
