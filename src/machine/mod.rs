@@ -1,10 +1,13 @@
 //! The console. It imports no other folder, opens no file, reads no clock and does not allocate
 //! while it runs.
 
+pub mod apu;
 mod buttons;
 pub mod cartridge;
 pub mod cheats;
+pub mod compat_palettes;
 pub mod layout;
+pub mod mixer;
 mod model;
 pub mod picture;
 pub mod time;

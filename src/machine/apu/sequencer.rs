@@ -1,0 +1,95 @@
+//! DIV-APU: the 512 Hz clock that the APU takes from a bit of the system counter, and the slower
+//! beats that it divides from it.
+
+use super::ApuClock;
+use crate::machine::layout::{Flag, state_struct};
+
+/// Dots from one edge of the DIV-APU bit to the next, at either speed.
+pub const EDGE_DOTS: u64 = 4096;
+
+/// A change of the DIV-APU bit.
+#[derive(Clone, Copy)]
+pub struct Edge {
+    pub at: u64,
+    pub rising: bool,
+}
+
+impl ApuClock {
+    /// The system counter in dots, so that the DIV-APU bit is bit 12 at either speed.
+    fn divider_dots(self) -> u64 {
+        u64::from(self.divider >> u8::from(self.double_speed))
+    }
+
+    pub(super) fn div_apu_is_high(self) -> bool {
+        self.divider_dots() & EDGE_DOTS != 0
+    }
+
+    /// The first edge after `moment`, given that the counter has run steadily since then.
+    pub(super) fn edge_after(self, moment: u64) -> Edge {
+        let then = self.divider_dots().wrapping_sub(self.now - moment);
+        Edge {
+            at: moment.saturating_add(EDGE_DOTS - then % EDGE_DOTS),
+            rising: then & EDGE_DOTS == 0,
+        }
+    }
+}
+
+/// Which units a falling edge clocks.
+#[derive(Clone, Copy, Default)]
+pub struct Beats {
+    /// 256 Hz.
+    pub length: bool,
+    /// 128 Hz.
+    pub sweep: bool,
+    /// 64 Hz.
+    pub envelope: bool,
+}
+
+state_struct! {
+    pub struct Sequencer {
+        /// Falling edges, modulo 8.
+        step: u8,
+        /// Falling edges to let pass before counting.
+        warm_up: u8,
+        /// The envelopes' pulses end on the next tick.
+        pub(super) envelopes_due: Flag,
+    }
+}
+
+impl Sequencer {
+    pub fn at_step(step: u8) -> Sequencer {
+        Sequencer {
+            step,
+            ..bytemuck::Zeroable::zeroed()
+        }
+    }
+
+    /// Power that comes while the DIV-APU bit is high sets the first stage at once. The edge that
+    /// follows is lost, and the one after it is the first beat.
+    pub fn start(&mut self, clock: ApuClock) {
+        if clock.div_apu_is_high() {
+            self.step = 1;
+            self.warm_up = 2;
+        }
+    }
+
+    pub fn length_clock_is_high(&self) -> bool {
+        self.step & 1 != 0
+    }
+
+    pub fn fall(&mut self) -> Beats {
+        if self.warm_up == 0 {
+            self.step = self.step.wrapping_add(1) % 8;
+        } else {
+            self.warm_up -= 1;
+            if self.warm_up != 0 {
+                return Beats::default();
+            }
+        }
+        Beats {
+            length: self.step % 2 == 1,
+            sweep: self.step % 4 == 3,
+            envelope: self.step == 7,
+        }
+    }
+}

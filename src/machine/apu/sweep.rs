@@ -1,0 +1,162 @@
+//! Channel 1's period sweep.
+//!
+//! An adder holds the period and a copy of it that is shifted right, one bit each microsecond. Its
+//! carry turns the channel off as soon as the shifting is done. Its sum waits for the next sweep
+//! beat, becomes the period, and starts the next calculation.
+
+use super::{MAX_PERIOD, Timing};
+use crate::machine::layout::state_struct;
+
+const SUBTRACT: u8 = 0x08;
+const SHIFT: u8 = 0x07;
+/// The timer counts up from the complement of the pace to this.
+const TIMER_END: u8 = 7;
+
+state_struct! {
+    pub struct Sweep {
+        /// The adder's copy of the period.
+        shadow: u16,
+        /// The shifted period, complemented once a subtraction is ready.
+        shifter: u16,
+        /// What the shifter held when the last calculation ended.
+        operand: u16,
+        /// NR10.
+        register: u8,
+        timer: u8,
+        /// Microseconds until the shifting starts.
+        load_delay: u8,
+        shifts_left: u8,
+        /// Ticks for which a trigger still keeps the adder from loading the period.
+        restart_hold: u8,
+        padding: u8,
+    }
+}
+
+impl Sweep {
+    pub fn register(&self) -> u8 {
+        self.register
+    }
+
+    fn pace(&self) -> u8 {
+        self.register >> 4 & 7
+    }
+
+    fn shift(&self) -> u8 {
+        self.register & SHIFT
+    }
+
+    fn subtracts(&self) -> bool {
+        self.register & SUBTRACT != 0
+    }
+
+    pub fn trigger(&mut self, period: u16, was_playing: bool, timing: Timing) {
+        self.shadow = 0;
+        self.operand = 0;
+        self.timer = TIMER_END - self.pace();
+        self.restart_hold =
+            1 + timing.odd_tick() + 2 * u8::from(timing.cgb) + timing.ticks_per_m_cycle();
+        if self.shift() == 0 {
+            self.shifter = 0;
+            self.load_delay = 0;
+        } else {
+            self.shifter = period >> self.shift();
+            self.shifts_left = self.shift();
+            self.load_delay = if was_playing { 2 } else { 3 };
+        }
+    }
+
+    /// Takes a write to NR10, and says whether the adder now overflows. That is what ends a
+    /// channel that is switched to adding after a subtraction: its operand is still complemented.
+    pub fn write(&mut self, value: u8, timing: Timing) -> bool {
+        let carry = u16::from(self.subtracts() || !timing.cgb);
+        self.register = value;
+        if self.load_delay == 2 && timing.cgb {
+            self.shifts_left = self.shift();
+            if self.shifts_left == 0 {
+                self.load_delay = 0;
+            }
+        }
+        !self.subtracts() && self.shadow + self.operand + carry > MAX_PERIOD
+    }
+
+    /// The 128 Hz beat.
+    pub fn clock_timer(&mut self) {
+        self.timer = (self.timer + 1) & TIMER_END;
+    }
+
+    /// Sweeps if the timer is at its end, and returns the period from now on. The next
+    /// calculation starts after `load_delay` microseconds.
+    pub fn sweep_if_due(&mut self, mut period: u16, load_delay: u8) -> u16 {
+        if self.pace() == 0 || self.timer != TIMER_END {
+            return period;
+        }
+        if self.shift() != 0 {
+            period = (self.shadow + self.shifter + u16::from(self.subtracts())) & MAX_PERIOD;
+        }
+        if self.restart_hold == 0 {
+            self.shifter = period >> self.shift();
+        }
+        self.shifts_left = self.shift();
+        self.load_delay = load_delay;
+        self.timer = TIMER_END - self.pace();
+        period
+    }
+
+    /// A shift of 0 pauses a calculation that is under way.
+    #[inline]
+    pub fn is_busy(&self) -> bool {
+        self.load_delay != 0 || self.restart_hold != 0 || self.is_shifting()
+    }
+
+    fn is_shifting(&self) -> bool {
+        self.shifts_left != 0 && self.shift() != 0
+    }
+
+    /// Runs from the APU's clock phase `phase`. If it overflows it stops there, and returns after
+    /// how many ticks.
+    #[inline]
+    pub fn run(&mut self, ticks: u32, phase: u8, period: u16) -> Option<u32> {
+        for tick in 1..=ticks {
+            if !self.is_busy() {
+                break;
+            }
+            self.restart_hold = self.restart_hold.saturating_sub(1);
+            let on_the_microsecond = (u32::from(phase) + tick) % 2 == 1;
+            if on_the_microsecond && self.step() && self.finish(period) {
+                return Some(tick);
+            }
+        }
+        None
+    }
+
+    /// One microsecond. Says whether the calculation is now done.
+    fn step(&mut self) -> bool {
+        if self.load_delay != 0 {
+            self.load_delay -= 1;
+        } else if self.is_shifting() {
+            self.shifts_left -= 1;
+        } else {
+            return false;
+        }
+        self.load_delay == 0 && self.shifts_left == 0
+    }
+
+    /// Latches the adder's inputs, and says whether it overflows.
+    fn finish(&mut self, period: u16) -> bool {
+        if self.restart_hold == 0 {
+            self.shadow = period;
+        }
+        if self.subtracts() {
+            self.shifter ^= MAX_PERIOD;
+        }
+        self.operand = self.shifter;
+        !self.subtracts() && self.shadow + self.operand > MAX_PERIOD
+    }
+
+    pub fn sanitize(&mut self) {
+        self.shadow &= MAX_PERIOD;
+        self.shifter &= MAX_PERIOD;
+        self.operand &= MAX_PERIOD;
+        self.timer &= TIMER_END;
+    }
+}

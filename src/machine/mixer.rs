@@ -1,0 +1,255 @@
+//! The analog side of the sound: panning, master volume, resampling and the high-pass filter.
+//!
+//! The mixer lives beside the state. Each change of a channel's level is added to a buffer as a
+//! band-limited impulse, and summing that buffer gives the samples. All values are whole numbers
+//! that an `f32` holds exactly, so the order in which the changes arrive does not matter.
+
+use std::f64::consts::PI;
+use std::sync::LazyLock;
+
+use super::time::DOTS_PER_SECOND;
+
+/// Samples in a second.
+pub const SAMPLE_RATE: u32 = 48_000;
+
+/// A channel's level counts in quarters of a DAC step, so that it can hold an average.
+pub const LEVEL_SCALE: u32 = 4;
+/// The longest stretch that one call of [`Mixer::advance`] may cover.
+pub const MAX_TICKS: u32 = 1 << 16;
+
+/// A position in the buffer is a number of samples with this many bits of fraction.
+const FRACTION_BITS: u32 = 14;
+/// How far one 2 MHz tick moves the position. The division is exact.
+const TICK: u32 = (((SAMPLE_RATE as u64) << FRACTION_BITS) / (DOTS_PER_SECOND / 2)) as u32;
+
+/// Samples that wait to be taken before the oldest are dropped: about seven frames.
+const BACKLOG: usize = 6_000;
+const CAPACITY: usize = BACKLOG + ((MAX_TICKS * TICK) >> FRACTION_BITS) as usize + 2 + TAPS;
+
+const TAPS: usize = 16;
+const PHASE_BITS: u32 = 7;
+/// What the taps of each impulse add up to.
+const IMPULSE_AREA: f64 = 4096.0;
+/// The capacitor loses 1/256 of its charge a sample, which is the DMG's 30 Hz.
+const LEAK_SHIFT: u32 = 8;
+/// Four channels at full swing fill half of the range, which leaves room for the filter's overshoot.
+const OUTPUT_SHIFT: u32 = 9;
+
+type Impulse = [f32; TAPS];
+type Impulses = [Impulse; 1 << PHASE_BITS];
+
+static IMPULSES: LazyLock<Impulses> = LazyLock::new(|| std::array::from_fn(impulse));
+
+/// A windowed sinc that starts `phase` parts of a sample late.
+fn impulse(phase: usize) -> Impulse {
+    /// As a share of the Nyquist frequency.
+    const CUTOFF: f64 = 0.8;
+    let centre = (TAPS / 2 - 1) as f64 + (phase as f64 + 0.5) / f64::from(1 << PHASE_BITS);
+    let shape: [f64; TAPS] = std::array::from_fn(|tap| {
+        let angle = PI * (tap as f64 - centre);
+        let turn = angle / (TAPS / 2) as f64;
+        let blackman = 0.42 + 0.5 * turn.cos() + 0.08 * (2.0 * turn).cos();
+        blackman * (CUTOFF * angle).sin() / angle
+    });
+    let scale = IMPULSE_AREA / shape.iter().sum::<f64>();
+    let mut taps = shape.map(|tap| (tap * scale).round() as f32);
+    taps[TAPS / 2] += IMPULSE_AREA as f32 - taps.iter().sum::<f32>();
+    taps
+}
+
+/// Turns the four channels' levels into 48 kHz stereo.
+#[derive(Clone)]
+pub struct Mixer {
+    enabled: bool,
+    audible: [bool; 4],
+    /// Set while `inputs` has not followed the machine.
+    stale: bool,
+    inputs: [Input; 4],
+    /// Where the present lies in `changes`.
+    position: u32,
+    /// Left and right: how far each sample differs from the one before.
+    changes: Box<[[f32; CAPACITY]; 2]>,
+    charge: [i32; 2],
+    impulses: &'static Impulses,
+}
+
+/// What one channel feeds to the mixer.
+#[derive(Clone, Copy, Default)]
+struct Input {
+    level: u32,
+    /// To the left and to the right; zero while the DAC is off.
+    gains: [f32; 2],
+}
+
+impl Input {
+    /// The DAC's slope is negative, and its middle lies between 7 and 8.
+    fn voltages(self) -> [f32; 2] {
+        let voltage = (15 * LEVEL_SCALE) as f32 - 2.0 * self.level as f32;
+        self.gains.map(|gain| gain * voltage)
+    }
+}
+
+impl Mixer {
+    pub fn new() -> Mixer {
+        Mixer {
+            enabled: true,
+            audible: [true; 4],
+            stale: true,
+            inputs: [Input::default(); 4],
+            position: 0,
+            changes: bytemuck::zeroed_box(),
+            charge: [0; 2],
+            impulses: &IMPULSES,
+        }
+    }
+
+    /// While it is off, no time passes in the mixer.
+    pub fn set_enabled(&mut self, on: bool, _now: u64) {
+        self.stale |= on && !self.enabled;
+        self.enabled = on;
+    }
+
+    /// Takes the channels' next levels as they come, with no step, since the machine has jumped.
+    pub fn restart(&mut self, _now: u64) {
+        self.stale = true;
+    }
+
+    pub fn set_audible_channels(&mut self, audible: [bool; 4]) {
+        self.stale |= audible != self.audible;
+        self.audible = audible;
+    }
+
+    /// Appends the samples that are complete.
+    pub fn take(&mut self, _now: u64, out: &mut Vec<[i16; 2]>) {
+        let count = self.finished_samples();
+        let mut charge = self.charge;
+        out.extend(
+            self.changes(count)
+                .map(|change| filter(&mut charge, change)),
+        );
+        self.charge = charge;
+        self.remove(count);
+    }
+
+    pub(super) fn is_enabled(&self) -> bool {
+        self.enabled
+    }
+
+    /// Whether the mixer must be told all levels before it is told of changes.
+    pub(super) fn is_stale(&self) -> bool {
+        self.enabled && self.stale
+    }
+
+    /// Sets each channel's level (`None` while its DAC is off) and routes it by NR50 and NR51.
+    pub(super) fn set_inputs(&mut self, levels: [Option<u32>; 4], nr50: u8, nr51: u8) {
+        let mut step = [0.0; 2];
+        for (channel, level) in levels.into_iter().enumerate() {
+            let connected = level.is_some() && self.audible[channel];
+            let gains = [4, 0].map(|side| {
+                let routed = connected && nr51 >> side >> channel & 1 != 0;
+                f32::from(u8::from(routed) * ((nr50 >> side & 7) + 1))
+            });
+            let level = level.unwrap_or(0);
+            let input = Input { level, gains };
+            let before = std::mem::replace(&mut self.inputs[channel], input).voltages();
+            let after = input.voltages();
+            step = [0, 1].map(|side| step[side] + after[side] - before[side]);
+        }
+        if !std::mem::take(&mut self.stale) && step != [0.0; 2] {
+            add_step(&mut self.changes, self.impulses, self.position, step);
+        }
+    }
+
+    /// Where a channel draws its next stretch, unless nobody would hear it.
+    #[inline]
+    pub(super) fn voice(&mut self, channel: usize) -> Option<Voice<'_>> {
+        let input = &mut self.inputs[channel];
+        (self.enabled && input.gains != [0.0; 2]).then(|| Voice {
+            slopes: input.gains.map(|gain| -2.0 * gain),
+            level: &mut input.level,
+            start: self.position,
+            changes: &mut self.changes,
+            impulses: self.impulses,
+        })
+    }
+
+    /// Moves the present on, after the voices have drawn so many ticks.
+    #[inline]
+    pub(super) fn advance(&mut self, ticks: u32) {
+        if self.enabled {
+            self.position += ticks * TICK;
+            if self.finished_samples() > BACKLOG {
+                self.drop_oldest(BACKLOG / 2);
+            }
+        }
+    }
+
+    #[cold]
+    fn drop_oldest(&mut self, count: usize) {
+        let mut charge = self.charge;
+        for change in self.changes(count) {
+            filter(&mut charge, change);
+        }
+        self.charge = charge;
+        self.remove(count);
+    }
+
+    fn finished_samples(&self) -> usize {
+        (self.position >> FRACTION_BITS) as usize
+    }
+
+    fn changes(&self, count: usize) -> impl Iterator<Item = [f32; 2]> {
+        let [left, right] = &*self.changes;
+        std::iter::zip(&left[..count], &right[..count]).map(|(&left, &right)| [left, right])
+    }
+
+    fn remove(&mut self, count: usize) {
+        let used = self.finished_samples() + TAPS;
+        for side in self.changes.iter_mut() {
+            side.copy_within(count..used, 0);
+            side[used - count..used].fill(0.0);
+        }
+        self.position -= (count as u32) << FRACTION_BITS;
+    }
+}
+
+/// Sums the changes into a sample. The sum leaks, which makes it the high-pass filter too.
+#[inline]
+fn filter(charge: &mut [i32; 2], change: [f32; 2]) -> [i16; 2] {
+    [0, 1].map(|side| {
+        charge[side] += change[side] as i32 - (charge[side] >> LEAK_SHIFT);
+        (charge[side] >> OUTPUT_SHIFT).clamp(i16::MIN.into(), i16::MAX.into()) as i16
+    })
+}
+
+#[inline]
+fn add_step(changes: &mut [[f32; CAPACITY]; 2], impulses: &Impulses, at: u32, step: [f32; 2]) {
+    let sample = (at >> FRACTION_BITS) as usize;
+    let impulse = impulses[(at >> (FRACTION_BITS - PHASE_BITS)) as usize % impulses.len()];
+    for (side, height) in changes.iter_mut().zip(step) {
+        for (change, tap) in side[sample..sample + TAPS].iter_mut().zip(impulse) {
+            *change += tap * height;
+        }
+    }
+}
+
+/// One channel's way into the mixer, for the stretch that starts at the present.
+pub(super) struct Voice<'a> {
+    level: &'a mut u32,
+    slopes: [f32; 2],
+    start: u32,
+    changes: &'a mut [[f32; CAPACITY]; 2],
+    impulses: &'static Impulses,
+}
+
+impl Voice<'_> {
+    /// The channel goes to `level`, so many ticks into the stretch.
+    #[inline]
+    pub fn set(&mut self, tick: u32, level: u32) {
+        let rise = level as i32 - std::mem::replace(self.level, level) as i32;
+        if rise != 0 {
+            let step = self.slopes.map(|slope| slope * rise as f32);
+            add_step(self.changes, self.impulses, self.start + tick * TICK, step);
+        }
+    }
+}
