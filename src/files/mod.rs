@@ -3,10 +3,14 @@
 //!
 //! Every file is untrusted: it is read up to a limit, and refused with a [`FileError`].
 
+pub mod bytes;
 pub mod disk;
 mod error;
 pub mod media;
+pub mod rom;
 pub mod script;
+#[cfg(test)]
+mod testing;
 pub mod text;
 pub mod writer;
 

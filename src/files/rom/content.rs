@@ -1,0 +1,111 @@
+//! What a file seems to be, by its bytes alone.
+
+use super::patch;
+use crate::files::text;
+use crate::machine::cartridge::has_logo;
+
+/// The size of the header that some old cartridge copiers put in front of a ROM.
+pub const COPIER_HEADER_SIZE: usize = 512;
+const HEADER_END: usize = 0x150;
+/// How much of a file's start [`judge`] looks at.
+pub const BYTES_NEEDED: usize = COPIER_HEADER_SIZE + HEADER_END;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Content {
+    Rom,
+    RomAfterCopierHeader,
+    Zip,
+    Gzip,
+    /// An archive of a kind that is not read.
+    OtherArchive(&'static str),
+    /// No ROM, but this.
+    Other(&'static str),
+    /// Possibly a ROM whose header is all wrong.
+    Unknown,
+}
+
+/// Bytes at an offset, and what they mark.
+const SIGNATURES: &[(usize, &[u8], Content)] = &[
+    (0, b"PK\x03\x04", Content::Zip),
+    (0, b"PK\x05\x06", Content::Zip),
+    (0, b"PK\x07\x08", Content::Zip),
+    (0, b"\x1F\x8B\x08", Content::Gzip),
+    (0, b"7z\xBC\xAF\x27\x1C", Content::OtherArchive("a 7z")),
+    (0, b"Rar!\x1A\x07", Content::OtherArchive("a RAR")),
+    (0, b"\xFD7zXZ\0", Content::OtherArchive("an xz")),
+    (0, b"\x28\xB5\x2F\xFD", Content::OtherArchive("a zstd")),
+    (4, b"1AY&SY", Content::OtherArchive("a bzip2")),
+    (257, b"ustar", Content::OtherArchive("a tar")),
+    (0, b"\x89PNG", Content::Other("a PNG picture")),
+    (0, b"\xFF\xD8\xFF", Content::Other("a JPEG picture")),
+    (0, b"GIF8", Content::Other("a GIF picture")),
+    (8, b"WEBP", Content::Other("a WebP picture")),
+    (8, b"WAVE", Content::Other("a WAV recording")),
+    (0, b"%PDF-", Content::Other("a PDF document")),
+    (0, b"\x7FELF", Content::Other("a program for a computer")),
+    (0, b"MZ\x90\0", Content::Other("a program for Windows")),
+    (0, b"NES\x1A", Content::Other("an NES ROM")),
+    (4, b"\x24\xFF\xAE\x51", GAME_BOY_ADVANCE),
+    (0xC0, b"\x24\xFF\xAE\x51", Content::Other("a DS ROM")),
+    (0, b"\x80\x37\x12\x40", Content::Other("an N64 ROM")),
+    (0x100, b"SEGA", Content::Other("a Mega Drive ROM")),
+    (0, b"GBS\x01", Content::Other("a GBS music file")),
+    (0, b"SAME", SAVE_STATE),
+    (0, b"EMAS", SAVE_STATE),
+];
+const GAME_BOY_ADVANCE: Content = Content::Other("a Game Boy Advance (GBA) ROM");
+const SAVE_STATE: Content = Content::Other("a save state");
+
+/// Judges a file of `size` bytes by its `start`.
+///
+/// Many published ROMs have a wrong logo or checksum, so nothing is refused for those. A file is
+/// no ROM only where it shows what else it is.
+pub fn judge(start: &[u8], size: usize) -> Content {
+    let start = &start[..start.len().min(BYTES_NEEDED)];
+    if has_logo(start) {
+        return Content::Rom;
+    }
+    if let Some(content) = recognise(start, size) {
+        return content;
+    }
+    let after_copier_header = start.get(COPIER_HEADER_SIZE..).unwrap_or_default();
+    let has_spare_block = size % (16 * 1024) == COPIER_HEADER_SIZE;
+    if has_logo(after_copier_header) || has_spare_block && has_checksum(after_copier_header) {
+        return Content::RomAfterCopierHeader;
+    }
+    Content::Unknown
+}
+
+fn recognise(start: &[u8], size: usize) -> Option<Content> {
+    let has =
+        |offset: usize, mark: &[u8]| start.get(offset..).is_some_and(|at| at.starts_with(mark));
+    if let Some(&(.., content)) = SIGNATURES.iter().find(|&&(at, mark, _)| has(at, mark)) {
+        return Some(content);
+    }
+    Some(match size {
+        0 => Content::Other("an empty file"),
+        _ if patch::is_patch(start) => Content::Other("a patch"),
+        _ if has(0, b"BM") && has(6, &[0; 4]) => Content::Other("a BMP picture"),
+        // An ARM branch, and a byte that every GBA header has, for homebrew with no logo.
+        _ if has(3, b"\xEA") && has(0xB2, b"\x96") => GAME_BOY_ADVANCE,
+        _ if is_text(start) => Content::Other("a text file"),
+        _ => return None,
+    })
+}
+
+fn has_checksum(rom: &[u8]) -> bool {
+    let subtract = |sum: u8, &byte: &u8| sum.wrapping_sub(byte).wrapping_sub(1);
+    rom.len() >= HEADER_END && rom[0x134..0x14D].iter().fold(0, subtract) == rom[0x14D]
+}
+
+/// UTF-8 in any script, or mostly ASCII in another encoding.
+fn is_text(start: &[u8]) -> bool {
+    let Ok(text) = text::decode(start) else {
+        return false;
+    };
+    let is_binary = |character: char| character.is_control() && !character.is_whitespace();
+    // The last character may have been cut in two.
+    let is_utf8 = str::from_utf8(start).map_or_else(|error| error.error_len().is_none(), |_| true);
+    let ascii = text.chars().filter(char::is_ascii).count();
+    !text.contains(is_binary) && (is_utf8 || ascii * 4 >= text.chars().count() * 3)
+}

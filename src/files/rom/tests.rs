@@ -1,0 +1,209 @@
+use std::fs;
+use std::io::{Cursor, Write};
+
+use flate2::write::GzEncoder;
+use tempfile::TempDir;
+use zip::write::SimpleFileOptions;
+
+use super::*;
+use crate::files::testing::{BATTERY, BUSY, mutate, rom};
+
+fn folder_with(files: &[(&str, &[u8])]) -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, bytes) in files {
+        fs::write(folder.path().join(name), bytes).unwrap();
+    }
+    folder
+}
+
+/// Opens the first of some files that lie together.
+fn open_first(files: &[(&str, &[u8])]) -> Result<RomFile, FileError> {
+    open(&folder_with(files).path().join(files[0].0))
+}
+
+fn refusal(bytes: &[u8]) -> String {
+    open_first(&[("game.gb", bytes)]).unwrap_err().to_string()
+}
+
+fn zip(files: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, bytes) in files {
+        zip.start_file(name, SimpleFileOptions::default()).unwrap();
+        zip.write_all(bytes).unwrap();
+    }
+    zip.finish().unwrap().into_inner()
+}
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+/// Writes 1 and 2 at 0x200, and three times 9 past the end of a 32 KiB ROM.
+const IPS: &[u8] = b"PATCH\0\x02\0\0\x02\x01\x02\0\x80\0\0\0\0\x03\x09EOF";
+
+/// Turns `abcdefgh` into `abXYXYXfg` with each of the four actions.
+const BPS_BODY: &[u8] = b"BPS1\x88\x89\x81m\x84\x85XY\x8B\x84\x86\x8A";
+
+fn bps(body: &[u8], source: &[u8], target: &[u8]) -> Vec<u8> {
+    let mut patch = body.to_vec();
+    patch.extend(crc32fast::hash(source).to_le_bytes());
+    patch.extend(crc32fast::hash(target).to_le_bytes());
+    patch.extend(crc32fast::hash(&patch).to_le_bytes());
+    patch
+}
+
+#[test]
+fn a_rom_is_the_same_however_it_is_named_or_wrapped() {
+    let behind_header = [&[0; 512], BUSY].concat();
+    let untidy_zip = zip(&[
+        ("readme.txt", b"Have fun"),
+        ("manual.dat", &[0xA5; 4000]),
+        ("__MACOSX/game/._busy.gb", BUSY),
+        ("game/._busy.gb", BUSY),
+        ("game/busy", BUSY),
+    ]);
+    let files: [(&str, &[u8]); 7] = [
+        ("ゲーム 1.GBC", BUSY),
+        ("no extension", BUSY),
+        ("not packed.zip", BUSY),
+        ("copied.gb", &behind_header),
+        ("packed.gb", &untidy_zip),
+        ("busy.gb.gz", &gzip(BUSY)),
+        ("both.zip", &zip(&[("busy.gb", &behind_header)])),
+    ];
+    for file in files {
+        let opened = open_first(&[file]).unwrap();
+        assert_eq!(opened.rom.hash(), rom(BUSY).hash(), "{}", file.0);
+    }
+}
+
+#[test]
+fn an_archive_with_several_roms_lists_them_and_a_longer_path_chooses_one() {
+    let archive = zip(&[("b/busy.gb", BUSY), ("a.gb", BATTERY)]);
+    let folder = folder_with(&[("pack.zip", &archive)]);
+    let path = folder.path().join("pack.zip");
+    let error = open(&path).unwrap_err();
+    assert_eq!(choices(&error).unwrap(), ["a.gb", "b/busy.gb"]);
+    assert!(error.to_string().ends_with("a.gb, b/busy.gb"), "{error}");
+
+    let chosen = path.join("b/busy.gb");
+    assert_eq!(open(&chosen).unwrap().rom.hash(), rom(BUSY).hash());
+    let own_save = folder.path().join("pack - b - busy.sav");
+    assert_eq!(beside(&chosen, "sav"), own_save);
+    let error = open(&path.join("c.gb")).unwrap_err().to_string();
+    assert!(error.ends_with("no ROM named c.gb"), "{error}");
+}
+
+#[test]
+fn a_file_beside_a_rom_loses_only_the_roms_extensions() {
+    for (rom, save) in [
+        ("a/Game.GB", "a/Game.sav"),
+        ("Game.gbc.gz", "Game.sav"),
+        ("Game v1.2", "Game v1.2.sav"),
+        ("Game.sav", "Game.sav.sav"),
+    ] {
+        assert_eq!(beside(Path::new(rom), "sav"), Path::new(save));
+    }
+}
+
+#[test]
+fn what_is_no_rom_is_refused_as_what_it_seems_to_be() {
+    let starting = |start: &[u8]| [start, &[0xA5; 40_000]].concat();
+    let utf16: Vec<u8> = "ab".repeat(400).bytes().flat_map(|b| [b, 0]).collect();
+    for (bytes, expected) in [
+        (Vec::new(), "an empty file"),
+        (BUSY[..0x140].to_vec(), "too few"),
+        ("Прочти меня\r\n".repeat(99).into_bytes(), "a text file"),
+        (utf16, "a text file"),
+        (starting(b"\x89PNG\r\n"), "a PNG picture"),
+        (
+            starting(b"\x2E\0\0\xEA\x24\xFF\xAE\x51"),
+            "Game Boy Advance",
+        ),
+        (starting(b"NES\x1A"), "an NES ROM"),
+        (starting(b"7z\xBC\xAF\x27\x1C"), "a 7z archive"),
+        (gzip(&starting(b"NES\x1A")), "an NES ROM"),
+        (zip(&[("readme.gb", b"Soon")]), "no Game Boy ROM"),
+        (
+            zip(&[("busy.gb", BUSY)])[..300].to_vec(),
+            "cannot be unpacked",
+        ),
+    ] {
+        let message = refusal(&bytes);
+        assert!(message.contains("game.gb: "), "{message}");
+        assert!(message.contains(expected), "{message}");
+    }
+    let message = open(folder_with(&[]).path()).unwrap_err().to_string();
+    assert!(message.ends_with("a folder, not a file"), "{message}");
+}
+
+#[test]
+fn a_rom_over_the_limit_is_refused_also_when_it_is_packed() {
+    let mut huge = BUSY.to_vec();
+    huge.resize(SIZE_LIMIT + 1, 0);
+    for bytes in [gzip(&huge), zip(&[("huge.gb", &huge)]), huge] {
+        assert!(refusal(&bytes).ends_with("larger than the limit of 16 MiB"));
+    }
+}
+
+#[test]
+fn a_patch_beside_the_rom_is_applied_and_mentioned() {
+    let opened = open_first(&[("game.gb", BATTERY), ("game.IPS", IPS)]).unwrap();
+    let bytes = opened.rom.bytes();
+    assert_eq!(bytes[0x200..0x203], [1, 2, BATTERY[0x202]]);
+    assert_eq!(bytes[0x8000..0x8004], [9, 9, 9, 0xFF]);
+    assert!(opened.notes[0].starts_with("applied the patch game."));
+}
+
+#[test]
+fn an_ips_patch_may_end_with_a_size_to_cut_to() {
+    assert_eq!(patch::apply(b"PATCHEOF\0\0\x02", b"abc").unwrap(), b"ab");
+}
+
+#[test]
+fn a_bps_patch_builds_its_target_from_the_right_source_only() {
+    let (source, target) = (b"abcdefgh", b"abXYXYXfg");
+    let mut patch = bps(BPS_BODY, source, target);
+    assert_eq!(patch::apply(&patch, source).unwrap(), target);
+    assert_eq!(
+        patch::apply(&patch, target),
+        Err(PatchError::AlreadyApplied)
+    );
+    assert_eq!(patch::apply(&patch, b"other"), Err(PatchError::OtherRom));
+    patch[10] ^= 1;
+    assert_eq!(patch::apply(&patch, source), Err(PatchError::Damaged));
+}
+
+#[test]
+fn a_broken_patch_is_named_instead_of_being_skipped() {
+    let error = open_first(&[("game.gb", BATTERY), ("game.ips", &IPS[..12])]).unwrap_err();
+    assert!(
+        error
+            .to_string()
+            .ends_with("game.ips: the patch is cut short")
+    );
+}
+
+#[test]
+fn damaged_patches_stay_within_the_limit() {
+    let check = |patch: &[u8]| {
+        let size = patch::apply(patch, b"abcdefgh").map_or(0, |rom| rom.len());
+        assert!(size <= SIZE_LIMIT);
+    };
+    mutate(IPS, 200, check);
+    mutate(BPS_BODY, 1000, |body| check(&bps(body, b"abcdefgh", b"")));
+}
+
+#[test]
+fn a_damaged_archive_gives_the_right_rom_or_none() {
+    for archive in [zip(&[("a.txt", b"Hi"), ("a.gb", BATTERY)]), gzip(BATTERY)] {
+        mutate(&archive, 300, |damaged| {
+            let is_still_an_archive = damaged.starts_with(&archive[..4]);
+            if let (true, Ok(bytes)) = (is_still_an_archive, unpack(damaged.to_vec(), None)) {
+                assert_eq!(bytes, BATTERY);
+            }
+        });
+    }
+}
