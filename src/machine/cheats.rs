@@ -110,13 +110,15 @@ impl FromStr for Cheat {
             .collect();
         let digits = digits.ok_or(CheatError::Malformed)?;
         let byte = |high: usize, low: usize| digits[high] << 4 | digits[low];
+        // A Game Genie code that lost a digit must not pass for a GameShark code.
+        let is_in_threes = text.trim().find(['-', ' ']) == Some(3);
         let cheat = match digits.len() {
             6 | 9 => Cheat::GameGenie {
                 value: byte(0, 1),
                 address: u16::from_be_bytes([byte(5, 2), byte(3, 4)]) ^ 0xF000,
                 original: (digits.len() == 9).then(|| byte(6, 8).rotate_right(2) ^ GENIE_KEY),
             },
-            8 => Cheat::GameShark {
+            8 if !is_in_threes => Cheat::GameShark {
                 kind: byte(0, 1),
                 value: byte(2, 3),
                 address: u16::from_le_bytes([byte(4, 5), byte(6, 7)]),

@@ -19,7 +19,7 @@ mod rom;
 mod rtc;
 mod sensor;
 #[cfg(test)]
-pub mod tests;
+mod tests;
 
 use bytemuck::Zeroable;
 

@@ -1,1 +1,0 @@
-//! The mappers, driven as the CPU drives them.
