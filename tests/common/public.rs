@@ -1,0 +1,126 @@
+//! The manifests in test-roms/, and the cache of the public ROMs that they name. Unit tests and
+//! benchmarks include this file too.
+
+#![allow(
+    dead_code,
+    reason = "each crate that includes this file uses a part of it"
+)]
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::{env, fs, io};
+
+/// The manifests of tests, each with the repository that holds its ROMs.
+pub const MANIFESTS: [(&str, &str); 5] = [
+    ("shootout", "GBEmulatorShootout"),
+    ("gbmicrotest", "gbmicrotest"),
+    ("homebrew", "database"),
+    ("odd-roms", "database"),
+    ("hwtests", "gambatte-core"),
+];
+
+/// One line of a manifest of tests. test-roms/README.md explains the columns.
+#[derive(Clone, Debug)]
+pub struct Case {
+    pub repository: &'static str,
+    pub suite: String,
+    pub rom: String,
+    pub model: String,
+    pub frames: u64,
+    pub check: String,
+    pub expected: String,
+}
+
+impl Case {
+    /// A file of this test's repository, if the cache has it.
+    pub fn file(&self, path: &str) -> Option<PathBuf> {
+        cached(Path::new(self.repository).join(path))
+    }
+}
+
+/// A real game with the input to play it by.
+#[derive(Clone, Debug)]
+pub struct Workload {
+    pub name: String,
+    /// `None` if the cache lacks it.
+    pub rom: Option<PathBuf>,
+    pub model: String,
+    pub frames: u64,
+    pub input: Option<PathBuf>,
+}
+
+/// A file in the repository's test-roms/.
+pub fn ours(path: impl AsRef<Path>) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("test-roms")
+        .join(path)
+}
+
+/// A file in the cache that tools/fill-test-cache fills, if it is there.
+pub fn cached(path: impl AsRef<Path>) -> Option<PathBuf> {
+    let variable = |name| {
+        env::var_os(name)
+            .filter(|value| !value.is_empty())
+            .map(PathBuf::from)
+    };
+    let cache = variable("YESTERBOY_TEST_CACHE").or_else(|| {
+        let caches = variable("XDG_CACHE_HOME").or_else(|| Some(env::home_dir()?.join(".cache")));
+        Some(caches?.join("yesterboy-tests"))
+    });
+    Some(cache?.join(path)).filter(|path| path.exists())
+}
+
+/// Says that something was not tested, past the test harness's capture of `eprintln!`.
+pub fn skip(what: &str) {
+    let _ = writeln!(
+        io::stderr(),
+        "skipped {what}: not in the cache (see tools/fill-test-cache)"
+    );
+}
+
+/// The rows of a table in test-roms/, without its heading.
+pub fn table<const COLUMNS: usize>(name: &str) -> Vec<[String; COLUMNS]> {
+    let text = fs::read_to_string(ours(name)).unwrap_or_else(|error| panic!("{name}: {error}"));
+    let row = |line: &str| {
+        let cells: Vec<String> = line.split('\t').map(str::to_owned).collect();
+        cells
+            .try_into()
+            .unwrap_or_else(|_| panic!("{name}: not {COLUMNS} columns: {line}"))
+    };
+    text.lines().skip(1).map(row).collect()
+}
+
+/// The tests of one of the `MANIFESTS`.
+pub fn cases(manifest: &str) -> Vec<Case> {
+    let (_, repository) = MANIFESTS
+        .iter()
+        .find(|(name, _)| *name == manifest)
+        .expect("a manifest");
+    let case = |[suite, rom, model, frames, check, expected]: [String; 6]| Case {
+        repository,
+        suite,
+        rom,
+        model,
+        frames: frames.parse().expect("a number of frames"),
+        check,
+        expected,
+    };
+    table(&format!("{manifest}.tsv"))
+        .into_iter()
+        .map(case)
+        .collect()
+}
+
+pub fn workloads() -> Vec<Workload> {
+    let workload = |[name, rom, model, frames, input]: [String; 5]| Workload {
+        name,
+        rom: cached(Path::new("database").join(rom)),
+        model,
+        frames: frames.parse().expect("a number of frames"),
+        input: (input != "-").then(|| ours("workloads").join(input)),
+    };
+    table("workloads/workloads.tsv")
+        .into_iter()
+        .map(workload)
+        .collect()
+}
