@@ -1,0 +1,137 @@
+//! One ceiling over everything, and the order in which things give way.
+//!
+//! The arena has five eighths, and cedes them one by one to a growing log. Branches may have an
+//! eighth and the trail a sixteenth. Deep history has what is left.
+
+use super::arena::LARGEST_CAPACITY;
+use super::{Base, Bases, History, Moment};
+use crate::machine::Cycle;
+
+/// What the history holds. Sizes are in bytes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Usage {
+    pub budget: usize,
+    /// The sum of the five parts below.
+    pub used: usize,
+    pub arena: usize,
+    pub deep: usize,
+    /// Events, marks and serial output.
+    pub log: usize,
+    pub branches: usize,
+    pub cache: usize,
+    pub snapshots: usize,
+    pub oldest: Cycle,
+    pub end: Cycle,
+}
+
+impl History {
+    pub fn usage(&self) -> Usage {
+        let line = self.line();
+        let (arena, deep, cache) = (self.arena.size(), line.bases.size(), self.trail.size());
+        let log = self.origin().map_or(0, |_| line.essential_size());
+        let branches = self.branches().size();
+        Usage {
+            budget: self.budget,
+            used: arena + deep + log + branches + cache,
+            arena,
+            deep,
+            log,
+            branches,
+            cache,
+            snapshots: self.arena.len() + line.bases.len(),
+            oldest: self.origin().map_or(line.end, |origin| origin.cycle),
+            end: line.end,
+        }
+    }
+
+    pub fn set_budget(&mut self, budget: usize) {
+        self.budget = budget;
+        self.resize_arena(self.arena_share());
+        self.enforce_budget();
+    }
+
+    /// Whether even the newest snapshot and the log since are too much, so that only
+    /// [`History::restart`] helps.
+    pub fn is_overfull(&self) -> bool {
+        let usage = self.usage();
+        usage.used - usage.arena + self.arena.shape().capacity > self.budget
+    }
+
+    /// Caches a state that a replay passed. The trail stays densest just before `focus`.
+    pub fn keep_in_trail(&mut self, at: Moment, state: &[u8], focus: Cycle) {
+        self.trail.insert(Base::new(at, state));
+        while (self.trail.size() > self.budget / 16 || self.is_overfull() && !self.shed_deep())
+            && let Some(victim) = least_useful(&self.trail, focus)
+        {
+            self.trail.remove(victim);
+        }
+    }
+
+    pub(super) fn enforce_budget(&mut self) {
+        while self.branches().size() > self.budget / 8 && self.archive.branches.shed() {}
+        if self.trail.size() > self.budget / 16 {
+            self.trail = Bases::default();
+        }
+        while self.is_overfull() && self.give_way() {}
+    }
+
+    fn give_way(&mut self) -> bool {
+        if self.arena.shape().capacity > self.arena_share() {
+            self.resize_arena(self.arena_share());
+            return true;
+        }
+        self.shed_deep()
+            || !std::mem::take(&mut self.trail).is_empty()
+            || self.archive.branches.shed()
+            || self.forget_oldest()
+    }
+
+    fn shed_deep(&mut self) -> bool {
+        let deep = &mut self.archive.line.bases;
+        deep.size() > self.budget / 16 && self.decay.evict(deep)
+    }
+
+    fn arena_share(&self) -> usize {
+        let eighth = self.origin().map_or(0, |_| self.budget / 8);
+        let essential = self.line().essential_size() + self.branches().essential_size();
+        let ceded = essential.checked_div(eighth).unwrap_or(0).min(4);
+        (eighth * (5 - ceded)).min(LARGEST_CAPACITY)
+    }
+
+    fn resize_arena(&mut self, capacity: usize) {
+        if capacity != self.arena.shape().capacity {
+            let deep = &mut self.archive.line.bases;
+            self.arena.resize(capacity, |base| deep.insert(base.into()));
+            self.recorder.follow(&self.arena);
+        }
+    }
+
+    /// The last resort: the next base becomes the origin, and all before it goes.
+    fn forget_oldest(&mut self) -> bool {
+        let line = &mut self.archive.line;
+        if line.bases.len() == 1 {
+            (self.arena).evict_chain(&mut |base| line.bases.insert(base.into()));
+        }
+        let Some(origin) = line.bases.get(1).map(|base| base.at.cycle) else {
+            return false;
+        };
+        line.bases.remove(0);
+        self.trail = Bases::default();
+        line.log = line.log.split_off(origin);
+        line.marks.retain(|mark| mark.at >= origin);
+        self.archive.branches.drop_before(origin);
+        true
+    }
+}
+
+/// One beyond the focus, or else the one whose removal opens the smallest gap for its distance.
+fn least_useful(trail: &[Base], focus: Cycle) -> Option<usize> {
+    let last = trail.len().checked_sub(1)?;
+    if trail[last].at.cycle > focus {
+        return Some(last);
+    }
+    let cycle = |index: usize| trail[index].at.cycle.0 as f64;
+    let cost = |index| (cycle(index + 1) - cycle(index - 1)) / (focus.0 as f64 - cycle(index));
+    let inner = (1..last).min_by(|&a, &b| cost(a).total_cmp(&cost(b)));
+    Some(inner.unwrap_or(0))
+}

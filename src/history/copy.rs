@@ -1,0 +1,129 @@
+//! Copying the history while play goes on, and putting a copy together again.
+
+use super::arena::{Arena, Block, Extent, Shape};
+use super::{Base, Branch, Branches, History, Line, Log, Moment, codec, recorder};
+use crate::machine::Cycle;
+
+/// Beyond any real timeline and far from overflow.
+const END_OF_TIME: u64 = 1 << 62;
+
+/// All of a history but its arena and its cache. A clone shares the bases and the log's chunks.
+#[derive(Clone, Debug, Default)]
+pub struct Archive {
+    pub line: Line,
+    pub branches: Branches,
+    /// Up to here the snapshots come from another release, so that a replay may drift from them.
+    pub inherited_until: Cycle,
+}
+
+impl History {
+    /// Begins a copy of the history as it is now. The arena's blocks follow from
+    /// [`History::drain`], whatever happens in between.
+    pub fn take(&mut self, extent: Extent) -> (Archive, Shape) {
+        (self.archive.clone(), self.arena.take(extent))
+    }
+
+    /// Hands over about `limit` more blocks of the copy.
+    pub fn drain(&mut self, limit: usize) -> Vec<Block> {
+        self.arena.drain(limit)
+    }
+
+    /// Returns `None` unless the untrusted parts fit together.
+    pub fn from_copy(archive: Archive, arena: Arena, budget: usize) -> Option<History> {
+        let Archive { line, branches, .. } = &archive;
+        let origin = line.bases.first()?.at.cycle;
+        let deep = line.bases.iter().map(|base| base.at);
+        let is_in_order = (deep.chain(arena.entries().map(|entry| entry.at))).is_sorted_by(|a, b| a.precedes(*b));
+        let is_sound = line_is_sound(line, origin)
+            && is_in_order
+            && arena.entries().all(|entry| entry.at.cycle <= line.end)
+            && arena.entries().all(|entry| entry.at.step.0 < END_OF_TIME)
+            && branches.list.is_sorted_by(|a, b| a.id < b.id)
+            && branches.last_id < u32::MAX / 2
+            && (branches.list.iter()).all(|branch| branch_is_sound(branch, &archive, origin));
+        let mut history = is_sound.then(|| History::new(budget))?;
+        history.archive = archive;
+        history.arena = arena;
+        history.recorder.follow(&history.arena);
+        Some(history)
+    }
+
+    /// The same history with every state and event rewritten. What is damaged is left out.
+    pub fn translated(
+        &self,
+        state: impl Fn(&[u8]) -> Option<Vec<u8>>,
+        event: impl Fn(&[u8]) -> Vec<u8>,
+    ) -> History {
+        let mut history = History::new(self.budget);
+        history.archive = self.archive.clone();
+        history.arena = Arena::new(self.arena.shape().capacity);
+        let mut decoded = Vec::new();
+        let Archive { line, branches, .. } = &mut history.archive;
+        for line in branches.list.iter_mut().map(|b| &mut b.line).chain([line]) {
+            let translate = |base: &Base| {
+                codec::decode_base(&base.data, &mut decoded)?;
+                Some(Base::new(base.at, &state(&decoded)?))
+            };
+            line.bases = line.bases.iter().filter_map(translate).collect();
+            let old = std::mem::take::<Log>(&mut line.log);
+            (old.since(Cycle(0))).for_each(|(at, bytes)| line.log.push(at, &event(bytes)));
+        }
+        for entry in self.arena.entries() {
+            match recorder::decode(entry, &mut decoded).and_then(|()| state(&decoded)) {
+                Some(state) => history.record_snapshot(entry.at, &state),
+                None => decoded.clear(),
+            }
+        }
+        history
+    }
+
+    /// The next snapshot after `cycle` that a replay must not be trusted to arrive at.
+    pub fn next_inherited(&self, cycle: Cycle) -> Option<Moment> {
+        let until = self.archive.inherited_until;
+        (cycle < until).then_some(())?;
+        let deep = &self.line().bases;
+        let next = match deep.get(deep.partition_point(|base| base.at.cycle <= cycle)) {
+            Some(base) => base.at,
+            None => {
+                (self
+                    .arena
+                    .get(self.arena.count_while(|at| at.cycle <= cycle)))?
+                .at
+            }
+        };
+        (next.cycle <= until).then_some(next)
+    }
+}
+
+fn line_is_sound(line: &Line, start: Cycle) -> bool {
+    let span = start..=line.end;
+    let events = [
+        line.log.since(Cycle(0)).next().map(|e| e.0),
+        line.log.last(),
+    ];
+    let marks = line.marks.iter().map(|mark| mark.at);
+    let bases = line.bases.iter().map(|base| base.at.cycle);
+    let mut cycles = events
+        .into_iter()
+        .flatten()
+        .chain(marks.clone())
+        .chain(bases);
+    (start <= line.end && line.end.0 < END_OF_TIME)
+        && marks.is_sorted()
+        && line.bases.iter().all(|base| base.at.step.0 < END_OF_TIME)
+        && cycles.all(|cycle| span.contains(&cycle))
+}
+
+/// A branch forks later than its parent, which rules out a cycle among them.
+fn branch_is_sound(branch: &Branch, archive: &Archive, origin: Cycle) -> bool {
+    let fork = branch.fork.cycle;
+    let hangs_on = match branch.parent {
+        None => (origin..=archive.line.end).contains(&fork),
+        Some(id) => (archive.branches.get(id))
+            .is_some_and(|parent| parent.fork.cycle < fork && fork <= parent.line.end),
+    };
+    hangs_on
+        && branch.id <= archive.branches.last_id
+        && line_is_sound(&branch.line, fork)
+        && branch.line.bases.iter().all(|base| base.at.cycle > fork)
+}
