@@ -1,18 +1,230 @@
 //! The console. It imports no other folder, opens no file, reads no clock and does not allocate
 //! while it runs.
+//!
+//! All that can affect the future is in one flat [`State`]. The CPU runs in bursts between
+//! deadlines, and each device catches up only when it is touched or its event falls due. Inside
+//! this folder, time is a plain `u64` of dots.
 
 pub mod apu;
+mod boot;
 mod buttons;
 pub mod cartridge;
 pub mod cheats;
 pub mod compat_palettes;
+pub mod console;
+pub mod cpu;
+mod cpu_bus;
+mod idle_loop;
+mod input;
+pub mod interrupts;
+pub mod io;
+mod joypad;
 pub mod layout;
+mod memory;
 pub mod mixer;
 mod model;
+mod oam_dma;
+mod observer;
+mod output;
+mod pages;
 pub mod picture;
+pub mod ppu;
+mod run;
+mod scheduler;
+mod serial;
+mod sleep;
+mod state;
+mod sync;
 pub mod time;
+mod timer;
+mod timing;
+mod vram_dma;
 
+use std::sync::Arc;
+
+use cartridge::{Cartridge, Rom};
+use console::Console;
+use cpu::Activity;
+use idle_loop::IdleLoop;
+use mixer::Mixer;
+use observer::DmaLog;
+use pages::PageTable;
+use ppu::Screen;
+use scheduler::Scheduler;
+
+pub use boot::BootRom;
 pub use buttons::Buttons;
+pub use cpu::{Cpu, Register};
+pub use input::Input;
 pub use model::Model;
+pub use observer::{Access, Accessor, Observer, View};
+pub use output::{Output, PICTURE_LEAD};
 pub use picture::{Picture, Pixel};
+pub use ppu::{Beam, Layers};
+pub use state::State;
 pub use time::{Cycle, Frame, Step};
+
+/// The bytes sent over the link port that are kept until they are taken.
+const SENT_CAPACITY: usize = 4096;
+
+/// A state, and beside it what is constant or can be rebuilt.
+pub struct Machine {
+    state: Box<State>,
+    rom: Rom,
+    /// The same bytes as in `rom`, one pointer nearer.
+    rom_bytes: Arc<[u8]>,
+    boot_rom: Option<BootRom>,
+    rom_pages: PageTable,
+    /// Offsets into the state's bytes.
+    ram_pages: PageTable,
+    /// A bit for each page of ROM that a cheat alters.
+    patched_pages: u8,
+    scheduler: Scheduler,
+    idle_loop: IdleLoop,
+    /// Off for the slow, plain reference that tests hold the shortcuts against.
+    shortcuts: bool,
+    screen: Screen,
+    mixer: Mixer,
+    sent: Vec<u8>,
+    dma_log: DmaLog,
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("the state has {found} bytes, and this game's have {expected}")]
+pub struct StateError {
+    found: usize,
+    expected: usize,
+}
+
+impl Machine {
+    /// A console that has just been switched on. A boot ROM for another model is not used.
+    pub fn new(rom: Rom, model: Model, boot_rom: Option<BootRom>) -> Machine {
+        let mut state: Box<State> = bytemuck::zeroed_box();
+        state.cartridge =
+            Cartridge::power_on(&rom, &mut state.cartridge_ram[..rom.header().ram_size]);
+        let mut machine = Machine {
+            state,
+            rom_bytes: rom.shared(),
+            rom,
+            boot_rom,
+            rom_pages: PageTable::EMPTY,
+            ram_pages: PageTable::EMPTY,
+            patched_pages: 0,
+            scheduler: Scheduler::default(),
+            idle_loop: IdleLoop::new(),
+            shortcuts: true,
+            screen: Screen::new(Console::new(model)),
+            mixer: Mixer::new(),
+            sent: Vec::with_capacity(SENT_CAPACITY),
+            dma_log: DmaLog::default(),
+        };
+        machine.power_on(model);
+        machine
+    }
+
+    pub fn rom(&self) -> &Rom {
+        &self.rom
+    }
+
+    pub fn boot_rom(&self) -> Option<&BootRom> {
+        self.boot_rom.as_ref()
+    }
+
+    pub fn model(&self) -> Model {
+        self.state.console.model()
+    }
+
+    pub fn clock(&self) -> Cycle {
+        Cycle(self.state.clock)
+    }
+
+    pub fn steps(&self) -> Step {
+        Step(self.state.steps)
+    }
+
+    pub fn buttons(&self) -> Buttons {
+        self.state.joypad.held()
+    }
+
+    /// Whether an illegal opcode has hung the CPU.
+    pub fn is_locked(&self) -> bool {
+        self.state.cpu.activity == Activity::LOCKED
+    }
+
+    pub fn cartridge_ram(&self) -> &[u8] {
+        &self.state.cartridge_ram[..self.rom.header().ram_size]
+    }
+
+    /// The state, with no trace of how lazily it was reached.
+    pub fn state(&mut self) -> &State {
+        self.sync_all(self.state.clock);
+        self.redraw_line_by_dots();
+        &self.state
+    }
+
+    /// The bytes of [`state`](Self::state).
+    pub fn snapshot(&mut self) -> &[u8] {
+        let size = State::size_for(&self.rom);
+        &bytemuck::bytes_of(self.state())[..size]
+    }
+
+    /// Any bytes of the right length are safe.
+    pub fn restore(&mut self, snapshot: &[u8]) -> Result<(), StateError> {
+        let (found, expected) = (snapshot.len(), State::size_for(&self.rom));
+        if found != expected {
+            return Err(StateError { found, expected });
+        }
+        bytemuck::bytes_of_mut(&mut *self.state)[..expected].copy_from_slice(snapshot);
+        self.adopt_state();
+        if self.state.clock == 0 {
+            self.screen.wipe(self.state.console);
+        }
+        Ok(())
+    }
+
+    /// Changes the state directly, as importing another emulator's does.
+    pub fn edit(&mut self, change: impl FnOnce(&mut State)) {
+        self.state();
+        change(&mut self.state);
+        self.adopt_state();
+    }
+
+    /// Rebuilds all that is derived from the state.
+    fn adopt_state(&mut self) {
+        self.state.sanitize();
+        self.screen.forget_state();
+        self.mixer.restart(self.state.clock);
+        self.sent.clear();
+        self.find_patched_pages();
+        self.map_pages();
+        self.reschedule_all();
+    }
+}
+
+/// Copies only the cartridge RAM that is in use.
+impl Clone for Machine {
+    fn clone(&self) -> Machine {
+        let mut state: Box<State> = bytemuck::zeroed_box();
+        let size = State::size_for(&self.rom);
+        bytemuck::bytes_of_mut(&mut *state)[..size]
+            .copy_from_slice(&bytemuck::bytes_of(&*self.state)[..size]);
+        let mut sent = Vec::with_capacity(SENT_CAPACITY);
+        sent.extend(&self.sent);
+        Machine {
+            state,
+            rom: self.rom.clone(),
+            rom_bytes: self.rom_bytes.clone(),
+            boot_rom: self.boot_rom.clone(),
+            rom_pages: self.rom_pages.clone(),
+            ram_pages: self.ram_pages.clone(),
+            patched_pages: self.patched_pages,
+            scheduler: self.scheduler.clone(),
+            idle_loop: self.idle_loop.clone(),
+            shortcuts: self.shortcuts,
+            screen: self.screen.clone(),
+            mixer: self.mixer.clone(),
+            sent,
+            dma_log: DmaLog::default(),
+        }
+    }
+}

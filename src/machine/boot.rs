@@ -1,0 +1,213 @@
+//! Power-on. No boot ROM ships, so without the user's own the machine starts as one leaves it.
+
+use std::sync::Arc;
+
+use super::apu::Apu;
+use super::console::Console;
+use super::cpu::Register;
+use super::layout::Flag;
+use super::ppu::Lcdc;
+use super::{Machine, Model, State, compat_palettes, interrupts};
+
+const SHORT_BOOT_ROM: usize = 0x100;
+const LONG_BOOT_ROM: usize = 0x900;
+
+/// The cartridge's header shows through the CGB's boot ROM.
+const HEADER_PAGE: std::ops::Range<u16> = 0x100..0x200;
+const HEADER_END: usize = 0x150;
+const LOGO: std::ops::Range<usize> = 0x104..0x134;
+const HEADER_CHECKSUM: usize = 0x14D;
+const CGB_FLAG: usize = 0x143;
+
+/// The sign that the boot ROMs draw beside the logo.
+const REGISTERED_SIGN: [u8; 8] = [0x3C, 0x42, 0xB9, 0xA5, 0xB9, 0xA5, 0x42, 0x3C];
+
+#[derive(Clone)]
+pub struct BootRom(Arc<[u8]>);
+
+#[derive(Debug, thiserror::Error)]
+#[error("a boot ROM has 256 bytes (DMG, SGB) or 2,304 (CGB), and this has {0}")]
+pub struct BootRomError(usize);
+
+impl BootRom {
+    pub fn new(bytes: &[u8]) -> Result<BootRom, BootRomError> {
+        match bytes.len() {
+            SHORT_BOOT_ROM | LONG_BOOT_ROM => Ok(BootRom(bytes.into())),
+            size => Err(BootRomError(size)),
+        }
+    }
+
+    pub fn fits(&self, model: Model) -> bool {
+        (self.0.len() == LONG_BOOT_ROM) == (model == Model::Cgb)
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        &self.0
+    }
+
+    pub(super) fn read(&self, address: u16) -> Option<u8> {
+        let byte = self.0.get(usize::from(address));
+        byte.copied().filter(|_| !HEADER_PAGE.contains(&address))
+    }
+}
+
+/// What differs between the boot ROMs as they jump to the cartridge.
+struct Handover {
+    /// AF, BC, DE and HL.
+    registers: [u16; 4],
+    divider: u16,
+    line: u8,
+    position: u16,
+}
+
+impl Handover {
+    fn of(console: Console, header: &[u8]) -> Handover {
+        let (registers, divider, line, position) = match console.model() {
+            Model::Dmg => {
+                let flags = if header[HEADER_CHECKSUM] == 0 {
+                    0x80
+                } else {
+                    0xB0
+                };
+                ([0x0100 | flags, 0x0013, 0x00D8, 0x014D], 0xABCC, 153, 404)
+            }
+            Model::Sgb => ([0x0100, 0x0014, 0x0000, 0xC060], 0xD85C, 153, 404),
+            Model::Cgb if console.cgb_mode.get() => {
+                ([0x1180, 0x0000, 0xFF56, 0x000D], 0x1EA0, 144, 172)
+            }
+            Model::Cgb => {
+                let checksum = compat_palettes::title_checksum(header).unwrap_or(0);
+                let hl = if matches!(checksum, 0x43 | 0x58) {
+                    0x991A
+                } else {
+                    0x007C
+                };
+                (
+                    [0x1180, u16::from(checksum) << 8, 0x0008, hl],
+                    0x2678,
+                    148,
+                    356,
+                )
+            }
+        };
+        Handover {
+            registers,
+            divider,
+            line,
+            position,
+        }
+    }
+}
+
+impl Machine {
+    /// Starts the console afresh. Time goes on, and so do the cartridge's RAM and clock, the
+    /// cheats and the buttons.
+    pub(super) fn power_on(&mut self, model: Model) {
+        let state = &mut *self.state;
+        let kept = (state.clock, state.steps, state.cartridge, state.cheats);
+        let held = state.joypad.held();
+        bytemuck::bytes_of_mut(state)[..std::mem::offset_of!(State, cartridge_ram)].fill(0);
+        (state.clock, state.steps, state.cartridge, state.cheats) = kept;
+        state.joypad.hold(held, &mut state.interrupts);
+        state.cartridge.reset(&self.rom);
+        state.console = Console::new(model);
+        state.timer.synced_at = state.clock;
+        state.ppu.power_on(state.clock);
+        state.apu = Apu::power_on(model);
+        state.oam_dma.register = if model == Model::Cgb { 0x00 } else { 0xFF };
+        state.vram_dma.length = 0x7F;
+        fill_with_noise(&mut state.wram[..if model == Model::Cgb { 0x8000 } else { 0x2000 }]);
+        fill_with_noise(&mut state.hram[..0x7F]);
+        match self
+            .boot_rom
+            .as_ref()
+            .is_some_and(|boot_rom| boot_rom.fits(model))
+        {
+            true => state.console.boot_rom_mapped = Flag::ON,
+            false => self.skip_boot_rom(),
+        }
+        self.screen.wipe(self.state.console);
+        self.adopt_state();
+    }
+
+    fn skip_boot_rom(&mut self) {
+        let header = &self.rom.bytes()[self.rom.header().boot_offset..][..HEADER_END];
+        let state = &mut *self.state;
+        if state.console.is_cgb() {
+            state.console.cgb_mode.set(header[CGB_FLAG] & 0x80 != 0);
+            load_cgb_palettes(state, header);
+        } else {
+            map_logo(&mut state.ppu.vram);
+        }
+        draw_logo(&mut state.ppu.vram, &header[LOGO]);
+
+        let handover = Handover::of(state.console, header);
+        let pairs = [Register::AF, Register::BC, Register::DE, Register::HL];
+        for (pair, value) in pairs.into_iter().zip(handover.registers) {
+            state.cpu.set(pair, value);
+        }
+        (state.cpu.sp, state.cpu.pc) = (0xFFFE, 0x0100);
+        state.timer.divider = handover.divider;
+        state.interrupts.requested = interrupts::VBLANK;
+        if state.console.model() != Model::Dmg && !state.console.cgb_mode.get() {
+            state.joypad.write(0x30, &mut state.interrupts);
+        }
+        state
+            .serial
+            .write_sc(0x03 * u8::from(state.console.cgb_mode.get()), true);
+        (state.ppu.lcdc, state.ppu.bgp, state.ppu.obp) = (Lcdc(0x91), 0xFC, [0xFF; 2]);
+        state
+            .ppu
+            .place_beam(handover.line, handover.position, state.console);
+        let model = state.console.model();
+        self.state.apu = Apu::after_boot(model, self.apu_clock(self.state.clock));
+    }
+}
+
+/// RAM powers up as noise, and some games count on it not being all zero. This noise is always
+/// the same, for determinism, and repeats, so that it costs the history next to nothing.
+fn fill_with_noise(memory: &mut [u8]) {
+    for (address, byte) in memory.iter_mut().enumerate() {
+        let seed = (address as u32 % 64 + 1).wrapping_mul(0x9E37_79B9);
+        *byte = ((seed ^ seed >> 15).wrapping_mul(0x85EB_CA6B) >> 24) as u8;
+    }
+}
+
+fn load_cgb_palettes(state: &mut State, header: &[u8]) {
+    let ppu = &mut state.ppu;
+    for palette in 0..8 {
+        ppu.background_palettes.set_palette(palette, [0x7FFF; 4]);
+    }
+    fill_with_noise(&mut ppu.object_palettes.bytes);
+    (ppu.background_palettes.index, ppu.object_palettes.index) = (0x80, 0x81);
+    if !state.console.cgb_mode.get() {
+        let palettes = compat_palettes::for_header(header);
+        ppu.background_palettes.set_palette(0, palettes.background);
+        ppu.object_palettes.set_palette(0, palettes.objects[0]);
+        ppu.object_palettes.set_palette(1, palettes.objects[1]);
+        (ppu.background_palettes.index, ppu.object_palettes.index) = (0x88, 0x90);
+        (ppu.opri, ppu.priority_by_x) = (1, Flag::ON);
+    }
+}
+
+/// Fills tiles 1 to 25. Each nibble of the header's logo is a row, doubled in both directions.
+fn draw_logo(vram: &mut [u8], logo: &[u8]) {
+    let widened =
+        |nibble: u8| (0..4).fold(0, |row, bit| row | ((nibble >> bit & 1) * 3) << (2 * bit));
+    let rows = logo
+        .iter()
+        .flat_map(|byte| [byte >> 4, byte >> 4, byte & 0xF, byte & 0xF])
+        .map(widened)
+        .chain(REGISTERED_SIGN);
+    for (low_plane, row) in vram[0x10..].iter_mut().step_by(2).zip(rows) {
+        *low_plane = row;
+    }
+}
+
+fn map_logo(vram: &mut [u8]) {
+    for column in 0..12 {
+        vram[0x1904 + usize::from(column)] = 1 + column;
+        vram[0x1924 + usize::from(column)] = 13 + column;
+    }
+    vram[0x1910] = 25;
+}

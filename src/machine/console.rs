@@ -1,0 +1,85 @@
+//! Which console this is, and the switches that set its mode.
+
+use super::Model;
+use super::layout::{Flag, state_enum, state_struct};
+
+state_enum! {
+    pub enum Board {
+        DMG = 0,
+        CGB = 1,
+        SGB = 2,
+    }
+}
+
+state_struct! {
+    pub struct Console {
+        pub board: Board,
+        /// Off on a CGB that runs a DMG game, and on the other consoles.
+        pub cgb_mode: Flag,
+        pub double_speed: Flag,
+        /// KEY1 bit 0: the next STOP changes the speed.
+        pub speed_switch_armed: Flag,
+        pub boot_rom_mapped: Flag,
+        pub svbk: u8,
+        /// The infrared port. Nothing ever shines on it.
+        pub rp: u8,
+        /// FF72 to FF75, which hold bits and do nothing.
+        pub spare_registers: [u8; 4],
+        padding: [u8; 5],
+    }
+}
+
+impl Console {
+    pub fn new(model: Model) -> Console {
+        Console {
+            board: match model {
+                Model::Dmg => Board::DMG,
+                Model::Cgb => Board::CGB,
+                Model::Sgb => Board::SGB,
+            },
+            cgb_mode: Flag::from(model == Model::Cgb),
+            ..bytemuck::Zeroable::zeroed()
+        }
+    }
+
+    pub fn model(&self) -> Model {
+        match self.board {
+            Board::CGB => Model::Cgb,
+            Board::SGB => Model::Sgb,
+            _ => Model::Dmg,
+        }
+    }
+
+    /// Whether the hardware is a CGB, whatever its mode.
+    #[inline]
+    pub fn is_cgb(&self) -> bool {
+        self.board == Board::CGB
+    }
+
+    /// The dots in one M-cycle.
+    #[inline]
+    pub fn m_cycle(&self) -> u64 {
+        4 >> self.speed_shift()
+    }
+
+    /// Shifts dots into ticks of the CPU's clock.
+    #[inline]
+    pub fn speed_shift(&self) -> u32 {
+        self.double_speed.get().into()
+    }
+
+    /// The bank of work RAM at D000.
+    #[inline]
+    pub fn wram_bank(&self) -> usize {
+        usize::from(self.svbk & 7).max(1)
+    }
+
+    pub fn sanitize(&mut self) {
+        if !self.is_cgb() {
+            *self = Console {
+                boot_rom_mapped: self.boot_rom_mapped,
+                ..Console::new(self.model())
+            };
+        }
+    }
+}

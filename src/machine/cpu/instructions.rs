@@ -1,0 +1,301 @@
+//! Decoding and executing. The opcode is a constant parameter, so each of the 512 instructions
+//! compiles to straight code while the source keeps the instruction set's regular shape.
+
+use super::Register::{AF, BC, DE, HL, SP};
+use super::alu::{CARRY, HALF_CARRY, SUBTRACT, ZERO};
+use super::{Activity, Bus, Cpu, Register};
+use crate::machine::layout::Flag;
+
+/// The register pairs by bits 4 and 5 of an opcode, and the same for PUSH and POP.
+const PAIRS: [Register; 4] = [BC, DE, HL, SP];
+const STACK_PAIRS: [Register; 4] = [BC, DE, HL, AF];
+
+/// Calls `$cpu.$method::<OPCODE>($bus)` with the constant that equals `$opcode`.
+macro_rules! specialize {
+    ($opcode:expr, $cpu:ident.$method:ident($bus:ident)) => {
+        seq_macro::seq!(OPCODE in 0..=255 {
+            match $opcode {
+                #(OPCODE => $cpu.$method::<OPCODE>($bus),)*
+            }
+        })
+    };
+}
+
+impl Cpu {
+    /// Runs the rest of an instruction whose opcode has been fetched.
+    #[inline(always)]
+    pub fn execute(&mut self, opcode: u8, bus: &mut impl Bus) {
+        specialize!(opcode, self.instruction(bus));
+    }
+
+    #[inline(always)]
+    fn instruction<const OPCODE: u8>(&mut self, bus: &mut impl Bus) {
+        // An operand, an operation or a condition, depending on the instruction.
+        let (middle, low) = (OPCODE >> 3 & 7, OPCODE & 7);
+        let pair = usize::from(OPCODE >> 4 & 3);
+        if const { OPCODE >> 6 == 1 && OPCODE != 0x76 } {
+            let value = self.operand(low, bus);
+            return self.set_operand(middle, value, bus);
+        }
+        if const { OPCODE >> 6 == 2 } {
+            let value = self.operand(low, bus);
+            return self.accumulate(middle, value);
+        }
+        match OPCODE {
+            0x00 => {}
+
+            // 8-bit loads
+            0x06 | 0x0E | 0x16 | 0x1E | 0x26 | 0x2E | 0x36 | 0x3E => {
+                let value = self.fetch(bus);
+                self.set_operand(middle, value, bus);
+            }
+            0x02 | 0x12 => bus.write(self.get(PAIRS[pair]), self.a),
+            0x0A | 0x1A => self.a = bus.read(self.get(PAIRS[pair])),
+            0x22 => bus.write(self.step_pair(HL, 1), self.a),
+            0x32 => bus.write(self.step_pair(HL, -1), self.a),
+            0x2A => self.a = bus.read_stepping(self.step_pair(HL, 1)),
+            0x3A => self.a = bus.read_stepping(self.step_pair(HL, -1)),
+            0xE0 | 0xE2 | 0xEA => {
+                let address = self.direct_address::<OPCODE>(bus);
+                bus.write(address, self.a);
+            }
+            0xF0 | 0xF2 | 0xFA => {
+                let address = self.direct_address::<OPCODE>(bus);
+                self.a = bus.read(address);
+            }
+
+            // 16-bit loads and the stack
+            0x01 | 0x11 | 0x21 | 0x31 => {
+                let value = self.fetch_word(bus);
+                self.set(PAIRS[pair], value);
+            }
+            0x08 => {
+                let address = self.fetch_word(bus);
+                bus.write(address, self.sp as u8);
+                bus.write(address.wrapping_add(1), (self.sp >> 8) as u8);
+            }
+            0xF8 => {
+                let offset = self.fetch(bus);
+                let address = self.offset_sp(offset);
+                self.set(HL, address);
+                bus.idle();
+            }
+            0xF9 => {
+                self.sp = self.get(HL);
+                bus.idle_stepping(self.sp);
+            }
+            0xC1 | 0xD1 | 0xE1 | 0xF1 => {
+                let value = self.pop(bus);
+                self.set(STACK_PAIRS[pair], value);
+            }
+            0xC5 | 0xD5 | 0xE5 | 0xF5 => self.push(self.get(STACK_PAIRS[pair]), bus),
+
+            // 8-bit arithmetic
+            0x04 | 0x0C | 0x14 | 0x1C | 0x24 | 0x2C | 0x34 | 0x3C => {
+                let value = self.operand(middle, bus);
+                let result = self.increment(value);
+                self.set_operand(middle, result, bus);
+            }
+            0x05 | 0x0D | 0x15 | 0x1D | 0x25 | 0x2D | 0x35 | 0x3D => {
+                let value = self.operand(middle, bus);
+                let result = self.decrement(value);
+                self.set_operand(middle, result, bus);
+            }
+            0xC6 | 0xCE | 0xD6 | 0xDE | 0xE6 | 0xEE | 0xF6 | 0xFE => {
+                let value = self.fetch(bus);
+                self.accumulate(middle, value);
+            }
+            0x07 | 0x0F | 0x17 | 0x1F => {
+                self.a = self.shift(middle, self.a);
+                self.f &= !ZERO;
+            }
+            0x27 => self.decimal_adjust(),
+            0x2F => (self.a, self.f) = (!self.a, self.f | SUBTRACT | HALF_CARRY),
+            0x37 => self.f = self.f & ZERO | CARRY,
+            0x3F => self.f = self.f & (ZERO | CARRY) ^ CARRY,
+            0xCB => specialize!(self.fetch(bus), self.prefixed_instruction(bus)),
+
+            // 16-bit arithmetic
+            0x03 | 0x13 | 0x23 | 0x33 => bus.idle_stepping(self.step_pair(PAIRS[pair], 1)),
+            0x0B | 0x1B | 0x2B | 0x3B => bus.idle_stepping(self.step_pair(PAIRS[pair], -1)),
+            0x09 | 0x19 | 0x29 | 0x39 => {
+                let sum = self.add_wide(self.get(HL), self.get(PAIRS[pair]));
+                self.set(HL, sum);
+                bus.idle();
+            }
+            0xE8 => {
+                let offset = self.fetch(bus);
+                self.sp = self.offset_sp(offset);
+                bus.idle();
+                bus.idle();
+            }
+
+            // Jumps
+            0x18 => self.jump_relative(true, bus),
+            0x20 | 0x28 | 0x30 | 0x38 => self.jump_relative(self.condition(middle), bus),
+            0xC3 => self.jump_absolute(true, bus),
+            0xC2 | 0xCA | 0xD2 | 0xDA => self.jump_absolute(self.condition(middle), bus),
+            0xE9 => self.pc = self.get(HL),
+            0xCD => self.call(true, bus),
+            0xC4 | 0xCC | 0xD4 | 0xDC => self.call(self.condition(middle), bus),
+            0xC7 | 0xCF | 0xD7 | 0xDF | 0xE7 | 0xEF | 0xF7 | 0xFF => {
+                self.push(self.pc, bus);
+                self.pc = u16::from(middle) * 8;
+            }
+            0xC9 => self.return_to_caller(bus),
+            0xC0 | 0xC8 | 0xD0 | 0xD8 => {
+                bus.idle();
+                if self.condition(middle) {
+                    self.return_to_caller(bus);
+                }
+            }
+
+            // Control
+            0xD9 => {
+                self.return_to_caller(bus);
+                self.ime = Flag::ON;
+                bus.control_changed();
+            }
+            0xF3 => self.ime = Flag::OFF,
+            0xFB => {
+                self.ime_is_due.set(!self.ime.get());
+                bus.control_changed();
+            }
+            0x76 => self.suspend(Activity::HALTED, bus),
+            0x10 => self.suspend(Activity::STOPPED, bus),
+            _ => self.suspend(Activity::LOCKED, bus),
+        }
+    }
+
+    #[inline(always)]
+    fn prefixed_instruction<const OPCODE: u8>(&mut self, bus: &mut impl Bus) {
+        let (middle, low) = (OPCODE >> 3 & 7, OPCODE & 7);
+        let value = self.operand(low, bus);
+        let result = match const { OPCODE >> 6 } {
+            0 => self.shift(middle, value),
+            1 => return self.test_bits(value & 1 << middle),
+            2 => value & !(1 << middle),
+            _ => value | 1 << middle,
+        };
+        self.set_operand(low, result, bus);
+    }
+
+    #[inline(always)]
+    fn operand(&mut self, number: u8, bus: &mut impl Bus) -> u8 {
+        match number {
+            0 => self.b,
+            1 => self.c,
+            2 => self.d,
+            3 => self.e,
+            4 => self.h,
+            5 => self.l,
+            6 => bus.read(self.get(HL)),
+            _ => self.a,
+        }
+    }
+
+    #[inline(always)]
+    fn set_operand(&mut self, number: u8, value: u8, bus: &mut impl Bus) {
+        match number {
+            0 => self.b = value,
+            1 => self.c = value,
+            2 => self.d = value,
+            3 => self.e = value,
+            4 => self.h = value,
+            5 => self.l = value,
+            6 => bus.write(self.get(HL), value),
+            _ => self.a = value,
+        }
+    }
+
+    /// The address in `ldh [n]`, `ldh [c]` and `ld [nn]`.
+    #[inline(always)]
+    fn direct_address<const OPCODE: u8>(&mut self, bus: &mut impl Bus) -> u16 {
+        match const { OPCODE & 0xF } {
+            0x0 => 0xFF00 | u16::from(self.fetch(bus)),
+            0x2 => 0xFF00 | u16::from(self.c),
+            _ => self.fetch_word(bus),
+        }
+    }
+
+    /// NZ, Z, NC or C.
+    #[inline(always)]
+    fn condition(&self, number: u8) -> bool {
+        let flag = if number & 2 == 0 { ZERO } else { CARRY };
+        (self.f & flag != 0) == (number & 1 != 0)
+    }
+
+    /// Adds `step` to a register pair, and returns what it held before.
+    #[inline(always)]
+    fn step_pair(&mut self, pair: Register, step: i16) -> u16 {
+        let before = self.get(pair);
+        self.set(pair, before.wrapping_add_signed(step));
+        before
+    }
+
+    #[inline(always)]
+    fn fetch_word(&mut self, bus: &mut impl Bus) -> u16 {
+        u16::from_le_bytes([self.fetch(bus), self.fetch(bus)])
+    }
+
+    #[inline(always)]
+    fn push(&mut self, value: u16, bus: &mut impl Bus) {
+        bus.idle_stepping(self.sp);
+        self.push_byte(bus, (value >> 8) as u8);
+        self.push_byte(bus, value as u8);
+    }
+
+    #[inline(always)]
+    fn pop(&mut self, bus: &mut impl Bus) -> u16 {
+        let low = bus.read_stepping(self.step_pair(SP, 1));
+        let high = bus.read(self.step_pair(SP, 1));
+        u16::from_le_bytes([low, high])
+    }
+
+    #[inline(always)]
+    fn jump_relative(&mut self, taken: bool, bus: &mut impl Bus) {
+        let offset = self.fetch(bus) as i8;
+        if taken {
+            self.jump(self.pc.wrapping_add_signed(offset.into()), bus);
+        }
+    }
+
+    #[inline(always)]
+    fn jump_absolute(&mut self, taken: bool, bus: &mut impl Bus) {
+        let target = self.fetch_word(bus);
+        if taken {
+            self.jump(target, bus);
+        }
+    }
+
+    #[inline(always)]
+    fn jump(&mut self, target: u16, bus: &mut impl Bus) {
+        let backward = target < self.pc;
+        self.pc = target;
+        bus.idle();
+        if backward {
+            bus.jumped_back(self);
+        }
+    }
+
+    #[inline(always)]
+    fn call(&mut self, taken: bool, bus: &mut impl Bus) {
+        let target = self.fetch_word(bus);
+        if taken {
+            self.push(self.pc, bus);
+            self.pc = target;
+        }
+    }
+
+    #[inline(always)]
+    fn return_to_caller(&mut self, bus: &mut impl Bus) {
+        self.pc = self.pop(bus);
+        bus.idle();
+    }
+
+    #[inline(always)]
+    fn suspend(&mut self, activity: Activity, bus: &mut impl Bus) {
+        self.activity = activity;
+        bus.control_changed();
+    }
+}

@@ -1,0 +1,179 @@
+//! The bus as the running CPU sees it: plain memory at once, all else through the slow path.
+
+use super::cpu::{Bus, Cpu};
+use super::observer::{Access, Accessor, Observer, View};
+use super::ppu::OamAccess;
+use super::{Cycle, Machine};
+
+/// Holds the clock and the step count outside the state, where they can stay in registers.
+pub struct CpuBus<'a, O> {
+    pub machine: &'a mut Machine,
+    pub observer: &'a mut O,
+    pub clock: u64,
+    pub steps: u64,
+    m_cycle: u64,
+}
+
+/// The index in high RAM of an address there.
+#[inline(always)]
+fn high_ram_index(address: u16) -> Option<usize> {
+    (0xFF80..0xFFFF)
+        .contains(&address)
+        .then_some(usize::from(address & 0x7F))
+}
+
+impl<'a, O: Observer> CpuBus<'a, O> {
+    #[inline(always)]
+    pub fn new(machine: &'a mut Machine, observer: &'a mut O) -> Self {
+        CpuBus {
+            clock: machine.state.clock,
+            steps: machine.state.steps,
+            m_cycle: machine.state.console.m_cycle(),
+            machine,
+            observer,
+        }
+    }
+
+    /// Puts what was kept outside back into the state.
+    #[inline(always)]
+    pub fn store(&mut self, cpu: Cpu) {
+        let state = &mut self.machine.state;
+        (state.cpu, state.clock, state.steps) = (cpu, self.clock, self.steps);
+    }
+
+    #[inline(always)]
+    pub fn observer_stops(&mut self, cpu: &Cpu) -> bool {
+        if !O::WATCHES {
+            return false;
+        }
+        self.store(*cpu);
+        self.machine.report_dma(self.observer);
+        self.observer.before_instruction(&mut View(self.machine))
+    }
+
+    #[inline(always)]
+    fn plain_ram(&mut self, address: u16) -> Option<&mut u8> {
+        let offset = self.machine.ram_pages.offset(address);
+        let state = &mut *self.machine.state;
+        if offset < size_of_val(state) {
+            return bytemuck::bytes_of_mut(state).get_mut(offset);
+        }
+        Some(&mut state.hram[high_ram_index(address)?])
+    }
+
+    #[inline(always)]
+    fn plain_rom(&self, address: u16) -> Option<u8> {
+        let offset = self.machine.rom_pages.offset(address);
+        self.machine.rom_bytes.get(offset).copied()
+    }
+
+    #[inline(always)]
+    fn read_data(&mut self, address: u16, access: OamAccess) -> u8 {
+        let plain = self.plain_ram(address).copied();
+        let value = match plain.or_else(|| self.plain_rom(address)) {
+            Some(value) => value,
+            None => self.machine.read_slowly(address, access, self.clock),
+        };
+        if O::WATCHES {
+            let access = self.access(address, value, value);
+            self.observer.on_read(access);
+        }
+        self.idle();
+        value
+    }
+
+    fn access(&self, address: u16, value: u8, previous: u8) -> Access {
+        Access {
+            address,
+            bank: self.machine.bank_at(address),
+            value,
+            previous,
+            by: Accessor::Cpu,
+            clock: Cycle(self.clock),
+        }
+    }
+
+    #[inline(never)]
+    fn report_write(&mut self, address: u16, value: u8) {
+        // Some writes land early in their M-cycle, so the devices must not be run up to it yet.
+        let previous = self.machine.peek_at(address, self.clock - self.m_cycle);
+        let access = self.access(address, value, previous);
+        self.observer.on_write(access);
+    }
+}
+
+impl<O: Observer> Bus for CpuBus<'_, O> {
+    #[inline(always)]
+    fn fetch(&mut self, address: u16) -> u8 {
+        let value = match self.plain_rom(address) {
+            Some(value) => value,
+            None => self.machine.fetch_outside_rom(address, self.clock),
+        };
+        self.idle();
+        value
+    }
+
+    #[inline(always)]
+    fn read(&mut self, address: u16) -> u8 {
+        self.read_data(address, OamAccess::Read)
+    }
+
+    #[inline(always)]
+    fn read_stepping(&mut self, address: u16) -> u8 {
+        self.read_data(address, OamAccess::ReadStepping)
+    }
+
+    #[inline(always)]
+    fn write(&mut self, address: u16, value: u8) {
+        if O::WATCHES {
+            self.report_write(address, value);
+        }
+        match self.plain_ram(address) {
+            Some(byte) => {
+                let flipped_bits = std::mem::replace(byte, value) ^ value;
+                self.machine.idle_loop.note_write(flipped_bits);
+            }
+            None => self.machine.write_slowly(address, value, self.clock),
+        }
+        self.idle();
+    }
+
+    #[inline(always)]
+    fn idle(&mut self) {
+        self.clock = self.clock.wrapping_add(self.m_cycle);
+    }
+
+    #[inline(always)]
+    fn idle_stepping(&mut self, address: u16) {
+        if address >> 8 == 0xFE {
+            self.machine.disturb_oam(OamAccess::Write, self.clock);
+        }
+        self.idle();
+    }
+
+    #[inline(always)]
+    fn control_changed(&mut self) {
+        self.machine.scheduler.interrupt_cpu();
+    }
+
+    #[inline(always)]
+    fn jumped_back(&mut self, cpu: &Cpu) {
+        if !O::WATCHES {
+            let (idle_loop, deadline) =
+                (&mut self.machine.idle_loop, self.machine.scheduler.deadline);
+            (self.clock, self.steps) = idle_loop.skip(cpu, self.clock, self.steps, deadline);
+        }
+    }
+}
+
+impl Machine {
+    #[cold]
+    #[inline(never)]
+    fn fetch_outside_rom(&mut self, address: u16, now: u64) -> u8 {
+        let in_ram = bytemuck::bytes_of(&*self.state).get(self.ram_pages.offset(address));
+        match in_ram.or_else(|| Some(&self.state.hram[high_ram_index(address)?])) {
+            Some(&byte) => byte,
+            None => self.read_slowly(address, OamAccess::ReadStepping, now),
+        }
+    }
+}

@@ -1,0 +1,191 @@
+//! The memory map's slow path: all that is locked, contended or more than a byte in an array.
+
+use super::Machine;
+use super::oam_dma::Collision;
+use super::ppu::{OAM_SIZE, OamAccess};
+
+impl Machine {
+    /// A read by the CPU.
+    #[inline(never)]
+    pub(super) fn read_slowly(&mut self, mut address: u16, access: OamAccess, now: u64) -> u8 {
+        if address >= 0xFF00 {
+            let value = self.read_register(address, now);
+            self.idle_loop
+                .note_read(self.register_steady_until(address));
+            return value;
+        }
+        self.idle_loop.note_change();
+        match self.oam_dma_collision(address, now) {
+            Some(Collision::WithByte(index)) => return self.read_colliding(index),
+            Some(Collision::Redirected(elsewhere)) => address = elsewhere,
+            None => {}
+        }
+        match address {
+            0x8000..0xA000 => {
+                self.sync_video(now);
+                match self.state.ppu.is_vram_readable(self.state.console) {
+                    true => self.read_memory(address, now),
+                    false => 0xFF,
+                }
+            }
+            0xFE00.. => {
+                self.disturb_oam(access, now);
+                match self.state.ppu.is_oam_readable(self.state.console) {
+                    true => self.read_oam(address),
+                    false => 0xFF,
+                }
+            }
+            _ => self.read_memory(address, now),
+        }
+    }
+
+    /// A write by the CPU.
+    #[inline(never)]
+    pub(super) fn write_slowly(&mut self, mut address: u16, value: u8, now: u64) {
+        self.idle_loop.note_change();
+        if address >= 0xFF00 {
+            return self.write_register(address, value, now);
+        }
+        match self.oam_dma_collision(address, now) {
+            Some(Collision::WithByte(index)) => return self.write_colliding(index, value),
+            Some(Collision::Redirected(elsewhere)) => address = elsewhere,
+            None => {}
+        }
+        match address {
+            0x8000..0xA000 => {
+                self.sync_video(now);
+                self.write_vram(address, value);
+            }
+            0xFE00.. => {
+                self.disturb_oam(OamAccess::Write, now);
+                if self.state.ppu.is_oam_writable(self.state.console) {
+                    self.write_memory(address, value, now);
+                }
+            }
+            _ => self.write_memory(address, value, now),
+        }
+    }
+
+    #[inline]
+    fn oam_dma_collision(&mut self, address: u16, now: u64) -> Option<Collision> {
+        if !self.state.oam_dma.is_busy() {
+            return None;
+        }
+        self.sync_oam_dma(now);
+        self.state
+            .oam_dma
+            .collision(address, self.state.console.is_cgb())
+    }
+
+    /// An address in OAM's page is on the bus, which corrupts OAM if the DMG's PPU is scanning it.
+    #[cold]
+    pub(super) fn disturb_oam(&mut self, access: OamAccess, now: u64) {
+        self.idle_loop.note_change();
+        self.sync_video(now);
+        let (ppu, mut wiring) = self.wired_ppu();
+        ppu.corrupt_oam(access, &mut wiring);
+    }
+
+    /// The cartridge, video RAM or work RAM, whoever has a lock on it.
+    pub(super) fn read_memory(&self, address: u16, now: u64) -> u8 {
+        let state = &self.state;
+        let cartridge = || {
+            state
+                .cartridge
+                .read(&self.rom, self.cartridge_ram(), address, now)
+        };
+        match address {
+            0x0000..0x8000 => {
+                self.read_boot_rom(address)
+                    .unwrap_or_else(|| match self.patched_pages {
+                        0 => cartridge(),
+                        _ => state.cheats.patch(address, cartridge()),
+                    })
+            }
+            0x8000..0xA000 => state.ppu.vram[state.ppu.vram_offset(address)],
+            0xA000..0xC000 => cartridge(),
+            0xC000.. => state.wram[state.wram_offset(address)],
+        }
+    }
+
+    fn read_boot_rom(&self, address: u16) -> Option<u8> {
+        let mapped = self.state.console.boot_rom_mapped.get();
+        self.boot_rom.as_ref().filter(|_| mapped)?.read(address)
+    }
+
+    /// Anything below the registers, whoever has a lock on it.
+    fn write_memory(&mut self, address: u16, value: u8, now: u64) {
+        let state = &mut *self.state;
+        match address {
+            0x0000..0x8000 | 0xA000..0xC000 => {
+                let ram = &mut state.cartridge_ram[..self.rom.header().ram_size];
+                state.cartridge.write(&self.rom, ram, address, value, now);
+                self.map_cartridge_pages();
+            }
+            0x8000..0xA000 => state.ppu.vram[state.ppu.vram_offset(address)] = value,
+            0xC000..0xFE00 => state.wram[state.wram_offset(address)] = value,
+            0xFE00..0xFEA0 => self.store_oam(usize::from(address & 0xFF), value),
+            0xFEA0.. => {}
+        }
+    }
+
+    #[inline]
+    pub(super) fn write_vram(&mut self, address: u16, value: u8) {
+        let state = &mut *self.state;
+        if state.ppu.is_vram_writable(state.console) {
+            state.ppu.vram[state.ppu.vram_offset(address)] = value;
+        }
+    }
+
+    fn read_oam(&self, address: u16) -> u8 {
+        let index = address as u8;
+        match usize::from(index) {
+            index @ ..OAM_SIZE => self.state.ppu.oam[index],
+            _ if self.state.console.is_cgb() => (index >> 4) * 0x11,
+            _ => 0,
+        }
+    }
+
+    #[inline]
+    pub(super) fn store_oam(&mut self, index: usize, value: u8) {
+        self.state.ppu.store_oam(index, value, &mut self.screen);
+    }
+
+    /// Reads a byte with no side effect, whatever locks it.
+    pub fn peek(&mut self, address: u16) -> u8 {
+        self.peek_at(address, self.state.clock)
+    }
+
+    pub(super) fn peek_at(&mut self, address: u16, now: u64) -> u8 {
+        match address {
+            ..0xFE00 => self.read_memory(address, now),
+            0xFE00..0xFF00 => {
+                self.sync_video(now);
+                self.read_oam(address)
+            }
+            0xFF00.. => self.read_register(address, now),
+        }
+    }
+
+    /// Writes a byte between two instructions, whatever locks it.
+    pub(super) fn poke(&mut self, address: u16, value: u8) {
+        let now = self.state.clock;
+        self.sync_all(now);
+        self.redraw_line_by_dots();
+        match address {
+            ..0xFF00 => self.write_memory(address, value, now),
+            0xFF00.. => self.write_register(address, value, now),
+        }
+    }
+
+    /// The bank that is mapped at `address`, numbered as symbol files do.
+    pub fn bank_at(&self, address: u16) -> u16 {
+        let state = &self.state;
+        match address {
+            0x0000..0x8000 | 0xA000..0xC000 => state.cartridge.bank_at(&self.rom, address),
+            0x8000..0xA000 => u16::from(state.ppu.vbk & 1),
+            0xD000..0xE000 | 0xF000..0xFE00 => state.console.wram_bank() as u16,
+            _ => 0,
+        }
+    }
+}

@@ -1,0 +1,208 @@
+//! OAM DMA: one byte for each M-cycle, on a bus that the CPU may be using too.
+
+use super::layout::{Flag, state_struct};
+use super::observer::{Access, Accessor};
+use super::ppu::OAM_SIZE;
+use super::scheduler::{Event, NEVER};
+use super::{Cycle, Machine};
+
+const LENGTH: u8 = OAM_SIZE as u8;
+
+state_struct! {
+    pub struct OamDma {
+        /// The dot of the next step. Zero while idle or suspended.
+        next_step_at: u64,
+        /// The DMA register: the page that the next transfer copies.
+        pub register: u8,
+        /// Steps until a requested transfer begins. An earlier one goes on meanwhile.
+        start_delay: u8,
+        source_page: u8,
+        /// Bytes copied by the transfer that has the bus; zero if none has.
+        copied: u8,
+        suspended: Flag,
+        padding: [u8; 3],
+    }
+}
+
+/// The buses outside the CPU. The DMG's work RAM shares the cartridge's.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum ExternalBus {
+    Cartridge,
+    Video,
+    WorkRam,
+}
+
+impl ExternalBus {
+    fn of(address: u16, cgb: bool) -> ExternalBus {
+        match address {
+            0x8000..0xA000 => ExternalBus::Video,
+            0xC000.. if cgb => ExternalBus::WorkRam,
+            _ => ExternalBus::Cartridge,
+        }
+    }
+}
+
+/// What becomes of a CPU access during a transfer.
+pub enum Collision {
+    /// It meets the byte that is being copied to this place in OAM.
+    WithByte(usize),
+    /// It reaches work RAM, but the transfer drives the line that picks the half.
+    Redirected(u16),
+}
+
+impl OamDma {
+    #[inline]
+    pub fn is_busy(&self) -> bool {
+        self.start_delay | self.copied != 0
+    }
+
+    /// The place in OAM of the byte in flight.
+    #[inline]
+    pub fn cursor(&self) -> Option<u8> {
+        self.copied.checked_sub(1)
+    }
+
+    fn source_bus(&self, cgb: bool) -> ExternalBus {
+        match self.source_page {
+            0xE0.. => ExternalBus::Cartridge,
+            page => ExternalBus::of(u16::from(page) << 8, cgb),
+        }
+    }
+
+    pub fn collision(&self, address: u16, cgb: bool) -> Option<Collision> {
+        let cursor = self.cursor().filter(|_| address < 0xFE00)?;
+        match (self.source_bus(cgb), ExternalBus::of(address, cgb)) {
+            (source, used) if source == used => Some(Collision::WithByte(cursor.into())),
+            (ExternalBus::Cartridge, ExternalBus::WorkRam) => {
+                let half = u16::from(self.source_page & 0x10) << 8;
+                Some(Collision::Redirected(0xC000 | half | address & 0xFFF))
+            }
+            _ => None,
+        }
+    }
+
+    pub fn sanitize(&mut self, now: u64) {
+        self.copied = self.copied.min(LENGTH);
+        self.start_delay = self.start_delay.min(2);
+        self.next_step_at = match self.is_busy() && !self.suspended.get() {
+            true => self.next_step_at.clamp(now + 1, now + 8),
+            false => 0,
+        };
+    }
+}
+
+impl Machine {
+    pub(super) fn start_oam_dma(&mut self, page: u8, now: u64) {
+        self.sync_video(now);
+        let first_step = now + u64::from(self.state.console.timing().oam_dma_step);
+        let dma = &mut self.state.oam_dma;
+        (dma.register, dma.start_delay, dma.next_step_at) = (page, 2, first_step);
+        dma.suspended = Flag::OFF;
+        self.map_pages();
+        self.reschedule(Event::OamDmaEnd);
+    }
+
+    pub(super) fn oam_dma_end(&self) -> u64 {
+        let dma = &self.state.oam_dma;
+        let steps = match (dma.next_step_at, dma.start_delay) {
+            (0, _) => return NEVER,
+            (_, 0) => LENGTH - dma.copied,
+            (_, delay) => LENGTH + delay - 1,
+        };
+        dma.next_step_at + u64::from(steps) * self.state.console.m_cycle()
+    }
+
+    /// Runs the transfer up to `now`, in step with the PPU, which sees OAM change under it.
+    #[inline(never)]
+    pub(super) fn sync_oam_dma(&mut self, now: u64) {
+        while (1..=now).contains(&self.state.oam_dma.next_step_at) {
+            let step_at = self.state.oam_dma.next_step_at;
+            self.sync_ppu(step_at);
+            self.redraw_line_by_dots();
+            self.state.oam_dma.next_step_at += self.state.console.m_cycle();
+            self.step_oam_dma(step_at);
+            self.state.ppu.set_dma_cursor(self.state.oam_dma.cursor());
+        }
+    }
+
+    fn step_oam_dma(&mut self, now: u64) {
+        let dma = &mut self.state.oam_dma;
+        let starts = dma.start_delay == 1;
+        dma.start_delay = dma.start_delay.saturating_sub(1);
+        if starts {
+            (dma.source_page, dma.copied) = (dma.register, 0);
+        } else if dma.copied == 0 || dma.copied == LENGTH {
+            (dma.source_page, dma.copied) = (0, 0);
+            if !dma.is_busy() {
+                dma.next_step_at = 0;
+                self.map_pages();
+            }
+            return;
+        }
+        let (page, index) = (dma.source_page, dma.copied);
+        dma.copied += 1;
+        let value = match u16::from_le_bytes([index, page]) {
+            0xE000.. if self.state.console.is_cgb() => 0xFF,
+            source => self.read_memory(source, now),
+        };
+        if self.dma_log.is_recording() {
+            self.dma_log.record(Access {
+                address: 0xFE00 | u16::from(index),
+                bank: 0,
+                value,
+                previous: self.state.ppu.oam[usize::from(index)],
+                by: Accessor::OamDma,
+                clock: Cycle(now),
+            });
+        }
+        self.store_oam(index.into(), value);
+    }
+
+    /// What the CPU reads when it collides with the byte in flight.
+    pub(super) fn read_colliding(&mut self, index: usize) -> u8 {
+        let value = self.state.ppu.oam[index];
+        if self.state.console.is_cgb() && self.state.oam_dma.source_bus(true) == ExternalBus::Video
+        {
+            self.store_oam(index, 0);
+        }
+        value
+    }
+
+    /// A colliding write never arrives. It fights the byte in flight for the data lines.
+    pub(super) fn write_colliding(&mut self, index: usize, value: u8) {
+        let (dma, cgb) = (&self.state.oam_dma, self.state.console.is_cgb());
+        let in_flight = self.state.ppu.oam[index];
+        let stored = match dma.source_bus(cgb) {
+            ExternalBus::WorkRam => in_flight,
+            ExternalBus::Video if cgb => 0,
+            ExternalBus::Cartridge if !cgb && dma.source_page >= 0xC0 => in_flight & value,
+            _ => value,
+        };
+        self.store_oam(index, stored);
+    }
+
+    pub(super) fn suspend_oam_dma(&mut self) {
+        if self.state.oam_dma.is_busy() {
+            let now = self.state.clock;
+            self.sync_oam_dma(now);
+            let dma = &mut self.state.oam_dma;
+            dma.suspended.set(dma.is_busy());
+            dma.next_step_at = 0;
+            self.reschedule(Event::OamDmaEnd);
+        }
+    }
+
+    pub(super) fn resume_oam_dma(&mut self) {
+        if self.state.oam_dma.suspended.take() {
+            let now = self.state.clock;
+            self.sync_ppu(now);
+            self.step_oam_dma(now);
+            self.state.ppu.set_dma_cursor(self.state.oam_dma.cursor());
+            if self.state.oam_dma.is_busy() {
+                let step = self.state.console.timing().oam_dma_step;
+                self.state.oam_dma.next_step_at = now + u64::from(step);
+            }
+            self.reschedule(Event::OamDmaEnd);
+        }
+    }
+}

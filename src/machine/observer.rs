@@ -1,0 +1,116 @@
+//! How a debugger watches the machine. The run loop is compiled once for each observer, so play,
+//! which has none, pays nothing.
+
+use super::cpu::Cpu;
+use super::{Cycle, Machine, Step};
+
+pub trait Observer {
+    /// Whether this looks at anything. If not, the machine may skip loops that only wait.
+    const WATCHES: bool = true;
+
+    /// Returning true stops the run here. Running on asks again about the same instruction.
+    fn before_instruction(&mut self, _view: &mut View) -> bool {
+        false
+    }
+
+    /// The CPU has pushed `return_address` and is about to run an interrupt handler.
+    fn on_interrupt(&mut self, _view: &mut View, _return_address: u16) {}
+
+    /// A read of data. Opcodes and operands are not reported.
+    fn on_read(&mut self, _access: Access) {}
+
+    fn on_write(&mut self, _access: Access) {}
+}
+
+pub(super) struct Unobserved;
+
+impl Observer for Unobserved {
+    const WATCHES: bool = false;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Accessor {
+    Cpu,
+    OamDma,
+    VramDma,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Access {
+    pub address: u16,
+    pub bank: u16,
+    pub value: u8,
+    /// What the address held before. For a read this is `value`.
+    pub previous: u8,
+    pub by: Accessor,
+    pub clock: Cycle,
+}
+
+/// The machine between two instructions.
+pub struct View<'a>(pub(super) &'a mut Machine);
+
+impl View<'_> {
+    pub fn cpu(&self) -> &Cpu {
+        &self.0.state.cpu
+    }
+
+    pub fn clock(&self) -> Cycle {
+        self.0.clock()
+    }
+
+    pub fn steps(&self) -> Step {
+        self.0.steps()
+    }
+
+    pub fn peek(&mut self, address: u16) -> u8 {
+        self.0.peek(address)
+    }
+
+    pub fn bank_at(&self, address: u16) -> u16 {
+        self.0.bank_at(address)
+    }
+}
+
+/// The writes that DMA has made since the observer last heard of any.
+#[derive(Clone, Default)]
+pub(super) struct DmaLog {
+    recording: bool,
+    writes: Vec<Access>,
+}
+
+impl DmaLog {
+    /// A whole VRAM transfer, with an OAM transfer under way and another starting.
+    const MOST_WRITES: usize = 2048 + 2 * 160;
+
+    pub fn set_recording(&mut self, recording: bool) {
+        self.recording = recording;
+        if recording {
+            self.writes.reserve(Self::MOST_WRITES);
+        }
+    }
+
+    #[inline]
+    pub fn is_recording(&self) -> bool {
+        self.recording
+    }
+
+    pub fn record(&mut self, access: Access) {
+        self.writes.push(access);
+    }
+}
+
+impl Machine {
+    #[inline]
+    pub(super) fn report_dma<O: Observer>(&mut self, observer: &mut O) {
+        if !O::WATCHES {
+            return;
+        }
+        if self.state.oam_dma.is_busy() {
+            self.sync_video(self.state.clock);
+        }
+        if !self.dma_log.writes.is_empty() {
+            let writes = self.dma_log.writes.drain(..);
+            writes.for_each(|access| observer.on_write(access));
+        }
+    }
+}

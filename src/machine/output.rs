@@ -1,0 +1,87 @@
+//! What comes out of the machine: pictures, sound and bytes on the link port. None of it is in the
+//! state, and asking for it or not never changes the state.
+
+use super::time::DOTS_PER_FRAME;
+use super::{Beam, Layers, Machine, Picture};
+
+/// After running this many dots with pictures on, the last finished one is whole.
+pub const PICTURE_LEAD: u64 = 2 * DOTS_PER_FRAME;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Output {
+    pub picture: bool,
+    pub sound: bool,
+}
+
+impl Output {
+    pub const ALL: Output = Output {
+        picture: true,
+        sound: true,
+    };
+    pub const NONE: Output = Output {
+        picture: false,
+        sound: false,
+    };
+}
+
+impl Machine {
+    pub fn set_output(&mut self, output: Output) {
+        let now = self.state.clock;
+        self.sync_video(now);
+        self.sync_apu(now);
+        self.screen.set_drawing(output.picture);
+        self.mixer.set_enabled(output.sound, now);
+    }
+
+    pub fn set_layers(&mut self, layers: Layers) {
+        self.sync_video(self.state.clock);
+        self.screen.layers = layers;
+    }
+
+    pub fn set_audible_channels(&mut self, audible: [bool; 4]) {
+        self.sync_apu(self.state.clock);
+        self.mixer.set_audible_channels(audible);
+    }
+
+    /// The last finished picture, or a blank one if the LCD shows none.
+    pub fn picture(&mut self) -> &Picture {
+        self.sync_video(self.state.clock);
+        self.screen.picture(&self.state.ppu, self.state.console)
+    }
+
+    /// The frame that is being drawn, up to the beam, over the last finished one.
+    pub fn picture_in_progress(&mut self) -> Picture {
+        self.state();
+        self.screen
+            .picture_in_progress(&self.state.ppu, self.state.console)
+    }
+
+    /// Nothing while the LCD is off.
+    pub fn beam(&mut self) -> Option<Beam> {
+        self.state().ppu.beam()
+    }
+
+    /// Sets the last finished picture, which a restored state does not hold.
+    pub fn show(&mut self, picture: &Picture) {
+        self.sync_video(self.state.clock);
+        self.screen.set_finished(picture);
+    }
+
+    /// Sets the part of this frame that was drawn before a restored state.
+    pub fn show_in_progress(&mut self, picture: &Picture) {
+        self.sync_video(self.state.clock);
+        self.screen.set_in_progress(picture);
+    }
+
+    /// Appends the sound made since the last call, at 48 kHz. Only the last few frames are kept.
+    pub fn take_sound(&mut self, out: &mut Vec<[i16; 2]>) {
+        let now = self.state.clock;
+        self.sync_apu(now);
+        self.mixer.take(now, out);
+    }
+
+    /// Appends the bytes sent over the link port since the last call.
+    pub fn take_serial(&mut self, out: &mut Vec<u8>) {
+        out.append(&mut self.sent);
+    }
+}

@@ -1,0 +1,209 @@
+//! The fetcher of background and window tiles. Each of its three reads takes two dots: one puts
+//! the address out, and the next takes the byte.
+
+use super::pipeline::BackgroundFifo;
+use super::{Attributes, Lcdc, Ppu, VRAM_BANK};
+use crate::machine::console::Console;
+use crate::machine::layout::{Flag, state_enum, state_struct};
+
+state_enum! {
+    enum Step {
+        ADDRESS_TILE = 0,
+        READ_TILE = 1,
+        ADDRESS_LOW = 2,
+        READ_LOW = 3,
+        ADDRESS_HIGH = 4,
+        READ_HIGH = 5,
+        /// A whole row waits for the FIFO to run empty.
+        PUSH = 6,
+    }
+}
+
+state_struct! {
+    pub struct Fetcher {
+        address: u16,
+        step: Step,
+        tile: u8,
+        attributes: Attributes,
+        /// The height in the map. The CGB holds it for a whole fetch.
+        y: u8,
+        low: u8,
+        high: u8,
+        pub(super) window_column: u8,
+        /// CGB: LCDC.4 changes in this dot, so a read of tile data gets no byte from memory.
+        tile_set_is_changing: Flag,
+    }
+}
+
+impl Fetcher {
+    #[inline]
+    pub fn is_starting(&self) -> bool {
+        self.step == Step::ADDRESS_TILE
+    }
+
+    /// Whether it has asked for its last byte, which frees video RAM for an object.
+    #[inline]
+    pub fn is_finishing(&self) -> bool {
+        self.step == Step::READ_HIGH || self.step == Step::PUSH
+    }
+
+    pub fn restart_for_window(&mut self) {
+        (self.step, self.window_column) = (Step::ADDRESS_TILE, 0);
+    }
+
+    pub fn note_tile_set_change(&mut self, old: Lcdc, new: Lcdc, console: Console) {
+        let changed = old.unsigned_tiles() != new.unsigned_tiles();
+        if changed && (old.unsigned_tiles() || console.double_speed.get()) {
+            self.tile_set_is_changing = Flag::ON;
+        }
+    }
+
+    #[inline]
+    pub fn end_dot(&mut self) {
+        self.tile_set_is_changing = Flag::OFF;
+    }
+}
+
+impl Ppu {
+    #[inline]
+    pub(super) fn step_fetcher(&mut self, console: Console) {
+        self.pipeline.fetcher.step = match self.pipeline.fetcher.step {
+            Step::ADDRESS_TILE => {
+                self.address_tile(console);
+                Step::READ_TILE
+            }
+            Step::READ_TILE => {
+                self.read_tile(console);
+                Step::ADDRESS_LOW
+            }
+            Step::ADDRESS_LOW => {
+                self.address_tile_row(0, console);
+                Step::READ_LOW
+            }
+            Step::READ_LOW => {
+                self.pipeline.fetcher.low = self.read_tile_row();
+                Step::ADDRESS_HIGH
+            }
+            Step::ADDRESS_HIGH => {
+                self.address_tile_row(1, console);
+                Step::READ_HIGH
+            }
+            Step::READ_HIGH => {
+                self.pipeline.fetcher.high = self.read_tile_row();
+                if self.pipeline.in_window.get() {
+                    let column = &mut self.pipeline.fetcher.window_column;
+                    *column = column.wrapping_add(1) & 31;
+                }
+                self.push_row(console)
+            }
+            _ => self.push_row(console),
+        };
+    }
+
+    #[inline]
+    fn map_y(&self) -> u8 {
+        match self.pipeline.in_window.get() {
+            true => self.window.row(),
+            false => self.line.wrapping_add(self.scy),
+        }
+    }
+
+    #[inline]
+    fn address_tile(&mut self, console: Console) {
+        if !self.lcdc.window_on() {
+            self.pipeline.in_window = Flag::OFF;
+        }
+        let y = self.map_y();
+        let pipeline = &mut self.pipeline;
+        let column = if pipeline.in_window.get() {
+            pipeline.fetcher.window_column & 31
+        } else if pipeline.is_aligning() {
+            self.scx / 8
+        } else {
+            // The CGB's adder sees the pixel counter a dot late.
+            let lag = u8::from(console.is_cgb() && !pipeline.objects.is_fetching());
+            self.scx.wrapping_add(pipeline.x - lag) / 8
+        };
+        let map = self.lcdc.map(pipeline.in_window.get());
+        pipeline.fetcher.address = map as u16 + u16::from(y / 8) * 32 + u16::from(column);
+        pipeline.fetcher.y = y;
+    }
+
+    #[inline]
+    fn read_tile(&mut self, console: Console) {
+        let fetcher = &mut self.pipeline.fetcher;
+        let address = usize::from(fetcher.address) % VRAM_BANK;
+        fetcher.tile = self.vram[address];
+        if console.cgb_mode.get() {
+            fetcher.attributes = Attributes(self.vram[VRAM_BANK + address]);
+        }
+    }
+
+    #[inline]
+    fn address_tile_row(&mut self, plane: u16, console: Console) {
+        let y = if console.is_cgb() {
+            self.pipeline.fetcher.y
+        } else {
+            self.map_y()
+        };
+        let fetcher = &mut self.pipeline.fetcher;
+        fetcher.address = self.lcdc.tile_row(fetcher.tile, fetcher.attributes, y) as u16 + plane;
+    }
+
+    #[inline]
+    fn read_tile_row(&self) -> u8 {
+        let fetcher = &self.pipeline.fetcher;
+        match fetcher.tile_set_is_changing.get() {
+            // The bus still holds the tile's number (cgb-acid-hell).
+            true if fetcher.address & 0x1800 == 0 => fetcher.tile,
+            true if fetcher.address & 0x1000 != 0 => fetcher.high,
+            _ => self.vram[usize::from(fetcher.address) % (2 * VRAM_BANK)],
+        }
+    }
+
+    /// Returns the next step.
+    #[inline]
+    fn push_row(&mut self, console: Console) -> Step {
+        if self.pipeline.fifo.length > 0 {
+            return Step::PUSH;
+        }
+        if self.closed_window_delays_push(console) {
+            self.pipeline.fifo = BackgroundFifo {
+                length: 1,
+                ..bytemuck::Zeroable::zeroed()
+            };
+            return Step::PUSH;
+        }
+        let Fetcher {
+            low,
+            high,
+            attributes,
+            ..
+        } = self.pipeline.fetcher;
+        let ordered = |plane: u8| {
+            if attributes.flips_x() {
+                plane.reverse_bits()
+            } else {
+                plane
+            }
+        };
+        self.pipeline.fifo = BackgroundFifo {
+            low: ordered(low),
+            high: ordered(high),
+            attributes,
+            length: 8,
+        };
+        Step::ADDRESS_TILE
+    }
+
+    /// On the DMG a match of WX holds a push back for a dot even with the window switched off,
+    /// and a blank pixel goes out meanwhile (Star Trek 25th Anniversary).
+    #[inline]
+    fn closed_window_delays_push(&self, console: Console) -> bool {
+        self.wx == self.pipeline.x.saturating_sub(1)
+            && self.window.is_reached()
+            && !self.lcdc.window_on()
+            && !console.is_cgb()
+            && !self.pipeline.window_was_cut_off.get()
+    }
+}

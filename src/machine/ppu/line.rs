@@ -1,0 +1,189 @@
+//! The passing of time: line after line, each with its scan, its drawing and its HBlank.
+
+use super::{
+    FIRST_DRAWING_DOT, FIRST_VBLANK_LINE, Glass, LAST_LINE, LCD_ON_DELAY, LCD_ON_POSITION,
+    LINE_DOTS, LONG_AGO, NOT_DRAWN, Ppu, Wiring,
+};
+use crate::machine::interrupts;
+use crate::machine::layout::Flag;
+
+/// The dots after the last pixel in which HBlank's effects are still arriving.
+const HBLANK_SETTLES: u16 = 8;
+/// A position by which any undisturbed line has settled in HBlank.
+const SURELY_SETTLED: u16 = 400;
+/// A game can hold the pipeline up without end, but not the next line.
+const LAST_DRAWING_DOT: u16 = LINE_DOTS - HBLANK_SETTLES - 1;
+
+impl Ppu {
+    #[inline]
+    pub fn catch_up(&mut self, now: u64, wiring: &mut Wiring) {
+        if now > self.synced_at {
+            let dots = now - std::mem::replace(&mut self.synced_at, now);
+            if self.lcdc.lcd_on() {
+                self.run(dots, wiring);
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn run(&mut self, mut dots: u64, wiring: &mut Wiring) {
+        while dots >= u64::from(LINE_DOTS - self.position) {
+            dots -= u64::from(LINE_DOTS - self.position);
+            self.run_to(LINE_DOTS, wiring);
+            self.line = if self.line == LAST_LINE {
+                0
+            } else {
+                self.line + 1
+            };
+            self.start_line();
+        }
+        if dots > 0 {
+            self.run_to(self.position + dots as u16, wiring);
+        }
+    }
+
+    pub(super) fn start_line(&mut self) {
+        self.position = 0;
+        self.is_first_line = Flag::OFF;
+        self.last_pixel_dot = match self.line {
+            ..FIRST_VBLANK_LINE => NOT_DRAWN,
+            _ => LONG_AGO,
+        };
+        if self.line == FIRST_VBLANK_LINE {
+            self.window.end_frame();
+        }
+    }
+
+    /// Moves to a later position in this line.
+    #[inline]
+    fn run_to(&mut self, end: u16, wiring: &mut Wiring) {
+        self.follow_stat_line(end, wiring);
+        if self.line < FIRST_VBLANK_LINE {
+            if let Some(position) = self.wy_matches_before(end, wiring.timing) {
+                self.run_visible_line_to(position, wiring);
+                self.window.reach();
+            }
+            self.run_visible_line_to(end, wiring);
+        } else if self.line == FIRST_VBLANK_LINE && self.crosses(wiring.timing.vblank_begins, end) {
+            self.end_frame(wiring);
+        }
+        self.position = end;
+    }
+
+    /// Whether going on to `end` reaches `position`.
+    #[inline]
+    pub(super) fn crosses(&self, position: u16, end: u16) -> bool {
+        self.position < position && position <= end
+    }
+
+    #[inline]
+    pub(super) fn first_drawing_dot(&self) -> u16 {
+        FIRST_DRAWING_DOT + LCD_ON_DELAY * u16::from(self.is_first_line.get())
+    }
+
+    #[inline]
+    fn run_visible_line_to(&mut self, end: u16, wiring: &mut Wiring) {
+        if self.last_pixel_dot == NOT_DRAWN && !self.pipeline.is_running() {
+            self.scan_objects(end, wiring);
+            if end > self.first_drawing_dot() {
+                self.begin_drawing(end, wiring);
+            }
+        }
+        if self.pipeline.is_running() {
+            self.run_pipeline(self.position.max(self.first_drawing_dot()), end, wiring);
+        } else if self.crosses(self.last_pixel_dot + 1, end) {
+            self.draw_whole_line(wiring);
+            self.end_drawing(wiring);
+        }
+        if self.last_pixel_dot != LONG_AGO && self.last_pixel_dot < end {
+            self.settle_in_hblank(end, wiring);
+        }
+        self.position = end;
+    }
+
+    #[inline]
+    fn begin_drawing(&mut self, end: u16, wiring: &mut Wiring) {
+        if !self.may_draw_whole_line(wiring) {
+            return self.start_pipeline();
+        }
+        // Nobody can tell when mode 3 ended if nobody looks before the line has settled.
+        self.last_pixel_dot = match end {
+            SURELY_SETTLED.. => SURELY_SETTLED - HBLANK_SETTLES,
+            _ => self.whole_line_last_dot(wiring.console),
+        };
+    }
+
+    /// If a whole line is under way, draws the dots that have passed, and goes on dot by dot.
+    #[inline]
+    pub fn fall_back_to_dots(&mut self, wiring: &mut Wiring) {
+        if (self.position..NOT_DRAWN).contains(&self.last_pixel_dot) && self.position > 0 {
+            self.last_pixel_dot = NOT_DRAWN;
+            self.start_pipeline();
+            self.run_pipeline(self.first_drawing_dot(), self.position, wiring);
+        }
+    }
+
+    #[inline(never)]
+    fn run_pipeline(&mut self, mut dot: u16, end: u16, wiring: &mut Wiring) {
+        while dot < end {
+            dot += self.draw_dots(end.min(LAST_DRAWING_DOT).saturating_sub(dot), wiring);
+            if self.pipeline.has_finished() || dot > LAST_DRAWING_DOT {
+                self.last_pixel_dot = dot - 1;
+                self.stop_pipeline(wiring);
+                return self.end_drawing(wiring);
+            }
+        }
+    }
+
+    #[inline]
+    fn end_drawing(&mut self, wiring: &Wiring) {
+        self.scan.clear();
+        self.end_window_line(wiring.console);
+    }
+
+    #[inline]
+    fn settle_in_hblank(&mut self, end: u16, wiring: &mut Wiring) {
+        let (last_pixel, timing) = (self.last_pixel_dot, wiring.timing);
+        if self.crosses(last_pixel + timing.hblank_signal_begins, end) {
+            self.raise_hblank_signal(wiring);
+        }
+        if self.crosses(last_pixel + timing.hblank_dma, end) {
+            wiring.vram_dma.hblank_began();
+        }
+        if end >= last_pixel + HBLANK_SETTLES {
+            self.last_pixel_dot = LONG_AGO;
+        }
+    }
+
+    fn end_frame(&mut self, wiring: &mut Wiring) {
+        wiring.interrupts.request(interrupts::VBLANK);
+        self.frame_ended = Flag::ON;
+        wiring.screen.finish_picture();
+        self.glass = match self.glass {
+            Glass::WARMING_UP => Glass::WHITE,
+            Glass::BLACK => Glass::BLACK,
+            _ => Glass::PICTURE,
+        };
+    }
+
+    pub(super) fn switch_lcd_on(&mut self, now: u64, wiring: &mut Wiring) {
+        self.start_line();
+        self.synced_at = self.synced_at.max(now);
+        self.position = LCD_ON_POSITION;
+        self.is_first_line = Flag::ON;
+        self.glass = Glass::WARMING_UP;
+        self.compare_lyc(wiring);
+    }
+
+    pub(super) fn switch_lcd_off(&mut self, wiring: &mut Wiring) {
+        if self.mode(wiring.console) != 0 {
+            wiring.vram_dma.hblank_began();
+        }
+        (self.line, self.position, self.last_pixel_dot) = (0, 0, LONG_AGO);
+        self.is_first_line = Flag::OFF;
+        self.glass = Glass::WHITE;
+        self.pipeline.clear();
+        self.scan.clear();
+        self.window.end_frame();
+    }
+}

@@ -1,0 +1,256 @@
+//! Mode 3, dot by dot: two fetchers fill two FIFOs, and one pixel of each is mixed for the LCD.
+
+use super::fetcher::Fetcher;
+use super::object_fetcher::{ObjectFetcher, ObjectPixel};
+use super::palettes::FIRST_OBJECT_PALETTE;
+use super::window::LAST_WX;
+use super::{Attributes, Lcdc, Ppu, Wiring};
+use crate::machine::console::Console;
+use crate::machine::layout::{Flag, state_struct};
+use crate::machine::picture::WIDTH;
+
+/// The first eight pixels of a line never reach the LCD. That lets objects enter from the left.
+pub const HIDDEN_PIXELS: u8 = 8;
+pub const PIXELS: u8 = HIDDEN_PIXELS + WIDTH as u8;
+
+state_struct! {
+    /// All zero outside mode 3.
+    pub struct Pipeline {
+        pub(super) objects: ObjectFetcher,
+        pub(super) fetcher: Fetcher,
+        pub(super) fifo: BackgroundFifo,
+        running: Flag,
+        /// The pixel counter, which objects' X and WX are compared with.
+        pub(super) x: u8,
+        /// Pixels are dropped, and `x` stands still, until this matches the low bits of SCX.
+        pub(super) fine_scroll: u8,
+        /// The next column of the LCD.
+        column: u8,
+        pub(super) in_window: Flag,
+        /// The window has opened and has yet to give a pixel.
+        window_is_opening: Flag,
+        pub(super) wx_just_written: Flag,
+        /// The next pixel is colour 0, and the FIFO waits.
+        blank_pixel_is_due: Flag,
+        /// A window that was switched off as it opened leaves no blank pixels on this line.
+        pub(super) window_was_cut_off: Flag,
+        padding: [u8; 1],
+    }
+}
+
+state_struct! {
+    /// Up to eight pixels of one tile, the next in the top bits.
+    pub struct BackgroundFifo {
+        pub low: u8,
+        pub high: u8,
+        pub attributes: Attributes,
+        pub length: u8,
+    }
+}
+
+impl BackgroundFifo {
+    #[inline]
+    fn pop(&mut self) -> u8 {
+        let colour = self.high >> 7 << 1 | self.low >> 7;
+        (self.low, self.high, self.length) = (self.low << 1, self.high << 1, self.length - 1);
+        colour
+    }
+}
+
+impl Pipeline {
+    #[inline]
+    pub fn is_running(&self) -> bool {
+        self.running.get()
+    }
+
+    #[inline]
+    pub fn is_aligning(&self) -> bool {
+        self.x == 0
+    }
+
+    #[inline]
+    pub fn has_finished(&self) -> bool {
+        self.x >= PIXELS
+    }
+
+    #[inline]
+    pub fn pixels_left(&self) -> u16 {
+        (PIXELS - self.x).into()
+    }
+
+    pub fn column(&self) -> u8 {
+        self.column
+    }
+
+    pub fn note_wx_write(&mut self) {
+        self.wx_just_written = self.running;
+    }
+
+    /// The object fetcher, and the first visible pixel, see LCDC.1 fall a dot before the rest.
+    pub fn heeds_objects_off_early(&self) -> bool {
+        self.x == HIDDEN_PIXELS || self.objects.is_fetching()
+    }
+
+    pub fn note_lcdc_write(&mut self, old: Lcdc, new: Lcdc, console: Console) {
+        if !self.is_running() {
+            return;
+        }
+        if console.is_cgb() {
+            return self.fetcher.note_tile_set_change(old, new, console);
+        }
+        if !new.objects_on() {
+            self.objects.abandon_fetch();
+        }
+        if old.window_on() && !new.window_on() && self.window_is_opening.get() {
+            self.window_was_cut_off = Flag::ON;
+        }
+    }
+
+    #[inline]
+    pub fn clear(&mut self) {
+        *self = bytemuck::Zeroable::zeroed();
+    }
+
+    pub fn sanitize(&mut self) {
+        if !self.is_running() {
+            return self.clear();
+        }
+        self.x = self.x.min(PIXELS - 1);
+        self.column = self.column.min(self.x.saturating_sub(HIDDEN_PIXELS));
+        self.fine_scroll &= 7;
+        self.fifo.length = self.fifo.length.min(8);
+    }
+}
+
+impl Ppu {
+    pub(super) fn start_pipeline(&mut self) {
+        let pipeline = &mut self.pipeline;
+        pipeline.running = Flag::ON;
+        // The line's first fetch is thrown away, so its pixels need not be real.
+        pipeline.fifo.length = 8;
+        if self.window.carried_over.get() {
+            pipeline.in_window = Flag::ON;
+            pipeline.fetcher.window_column = 1;
+        }
+    }
+
+    pub(super) fn stop_pipeline(&mut self, wiring: &mut Wiring) {
+        wiring
+            .screen
+            .repeat_last_pixel(self.line, self.pipeline.column);
+        self.pipeline.clear();
+    }
+
+    /// Runs at least one dot, and no more than `most` if it runs several. Returns how many.
+    #[inline]
+    pub(super) fn draw_dots(&mut self, _most: u16, wiring: &mut Wiring) -> u16 {
+        self.draw_dot(wiring);
+        self.pipeline.wx_just_written = Flag::OFF;
+        self.pipeline.fetcher.end_dot();
+        1
+    }
+
+    #[inline]
+    fn draw_dot(&mut self, wiring: &mut Wiring) {
+        let console = wiring.console;
+        if self.pipeline.objects.is_idle() && self.window.is_reached() && self.watch_wx(console) {
+            return;
+        }
+        if self.fetch_objects(console) {
+            return;
+        }
+        if self.pipeline.fifo.length > 0 {
+            self.shift_pixel_out(wiring);
+        }
+        self.step_fetcher(console);
+    }
+
+    /// Returns true if opening the window takes up this dot.
+    fn watch_wx(&mut self, console: Console) -> bool {
+        let at_wx = self.pipeline.x == self.wx.wrapping_add(1) && !self.pipeline.is_aligning();
+        if self.pipeline.in_window.get() {
+            // A second match restarts nothing, but holds the FIFO if it is just being loaded.
+            let pipeline = &mut self.pipeline;
+            let loading = pipeline.fifo.length == 8 && pipeline.fetcher.is_starting();
+            if at_wx && loading && !pipeline.window_is_opening.get() && !console.is_cgb() {
+                pipeline.blank_pixel_is_due = Flag::ON;
+            }
+        } else if self.lcdc.window_on() && self.wx_matches(console) {
+            return self.open_window(console);
+        } else if self.lcdc.window_on() && at_wx && self.wx == LAST_WX {
+            self.window.next_row();
+        }
+        false
+    }
+
+    fn open_window(&mut self, console: Console) -> bool {
+        if self.wx > 0 && self.wx_matches_late(console) {
+            // The LCD misses a clock, and stays a column behind for the rest of the line.
+            self.pipeline.column = self.pipeline.column.saturating_sub(1);
+        }
+        self.window.next_row();
+        let pipeline = &mut self.pipeline;
+        (pipeline.in_window, pipeline.window_is_opening) = (Flag::ON, Flag::ON);
+        pipeline.fifo.length = 0;
+        pipeline.fetcher.restart_for_window();
+        self.wx == 0 && self.scx & 7 != 0 && !console.is_cgb()
+    }
+
+    #[inline]
+    fn shift_pixel_out(&mut self, wiring: &mut Wiring) {
+        let pipeline = &mut self.pipeline;
+        let (colour, attributes) = match pipeline.blank_pixel_is_due.take() {
+            true => (0, Attributes::default()),
+            false => (pipeline.fifo.pop(), pipeline.fifo.attributes),
+        };
+        let object = pipeline.objects.pop();
+        let window_was_opening = pipeline.window_is_opening.take();
+        if pipeline.is_aligning() {
+            let wanted = self.scx & 7;
+            let one_early = window_was_opening && pipeline.fine_scroll == 6 && wanted == 7;
+            if pipeline.fine_scroll != wanted && !one_early {
+                pipeline.fine_scroll = (pipeline.fine_scroll + 1) & 7;
+                return;
+            }
+        }
+        pipeline.x += 1;
+        if pipeline.x > HIDDEN_PIXELS {
+            let column = pipeline.column;
+            pipeline.column += 1;
+            if wiring.screen.is_drawing() {
+                self.mix(colour, attributes, object, column, wiring);
+            }
+        }
+    }
+
+    #[inline]
+    fn mix(
+        &self,
+        colour: u8,
+        attributes: Attributes,
+        object: ObjectPixel,
+        column: u8,
+        wiring: &mut Wiring,
+    ) {
+        let (lcdc, layers) = (self.lcdc, wiring.screen.layers);
+        let layer_shown = if self.pipeline.in_window.get() {
+            layers.window
+        } else {
+            layers.background
+        };
+        let blanked = !lcdc.background_on() && !wiring.console.cgb_mode.get();
+        let colour = if blanked || !layer_shown { 0 } else { colour };
+        let favoured = attributes.favours_background() || object.attributes.favours_background();
+        let covered = colour != 0 && favoured && lcdc.background_on();
+        let (palette, colour) =
+            match object.colour != 0 && lcdc.objects_on() && layers.objects && !covered {
+                true => (
+                    FIRST_OBJECT_PALETTE + object.attributes.palette(),
+                    object.colour,
+                ),
+                false => (attributes.palette(), colour),
+            };
+        let pixel = self.colour(palette, colour, wiring.console);
+        wiring.screen.row(self.line)[usize::from(column)] = pixel;
+    }
+}

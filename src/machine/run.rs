@@ -1,0 +1,140 @@
+//! The run loop: bursts of instructions, and between them interrupts, DMA and sleep.
+
+use super::cpu::{Activity, Bus};
+use super::cpu_bus::CpuBus;
+use super::layout::Flag;
+use super::observer::{Observer, Unobserved, View};
+use super::scheduler::Event;
+use super::{Cycle, Machine};
+
+impl Machine {
+    /// Runs to the first instruction boundary at or after `target`.
+    pub fn run_until(&mut self, target: Cycle) {
+        self.run_observed(target, &mut Unobserved);
+    }
+
+    /// Like [`run_until`](Self::run_until), but returns true if the observer stopped it first.
+    pub fn run_observed<O: Observer>(&mut self, target: Cycle, observer: &mut O) -> bool {
+        if O::WATCHES {
+            // What DMA did before now is not this observer's to see.
+            self.sync_video(self.state.clock);
+        }
+        self.dma_log.set_recording(O::WATCHES);
+        let mut stopped = false;
+        while !stopped && self.state.clock < target.0 {
+            stopped = self.run_stretch(target.0, observer);
+            self.report_dma(observer);
+        }
+        self.dma_log.set_recording(false);
+        stopped
+    }
+
+    /// Does the one thing that comes next at an instruction boundary.
+    #[inline]
+    fn run_stretch<O: Observer>(&mut self, target: u64, observer: &mut O) -> bool {
+        self.run_due_events(self.state.clock);
+        if self.state.ppu.frame_ended.take() {
+            self.apply_ram_cheats();
+        }
+        let state = &self.state;
+        if state.cpu.activity != Activity::RUNNING {
+            self.sleep(target);
+        } else if state.vram_dma.is_due() {
+            self.run_vram_dma();
+        } else if state.cpu.ime.get() && state.interrupts.pending() != 0 {
+            self.dispatch_interrupt(observer);
+        } else {
+            let stopped = self.run_instructions(target, observer);
+            match self.state.cpu.activity {
+                Activity::HALTED => self.enter_halt(),
+                Activity::STOPPED => self.enter_stop(),
+                _ => {}
+            }
+            return stopped;
+        }
+        false
+    }
+
+    /// Executes until the next deadline. Returns true if the observer stopped it first.
+    #[inline(never)]
+    fn run_instructions<O: Observer>(&mut self, target: u64, observer: &mut O) -> bool {
+        self.scheduler.deadline = match self.shortcuts {
+            true => self.scheduler.next_due().min(target),
+            false => 0,
+        };
+        self.idle_loop.note_change();
+        let mut cpu = self.state.cpu;
+        let mut bus = CpuBus::new(self, observer);
+        if bus.observer_stops(&cpu) {
+            return true;
+        }
+        let mut opcode = cpu.fetch_after_control_change(&mut bus);
+        loop {
+            bus.steps = bus.steps.wrapping_add(1);
+            cpu.execute(opcode, &mut bus);
+            if bus.clock >= bus.machine.scheduler.deadline {
+                bus.store(cpu);
+                return false;
+            }
+            if bus.observer_stops(&cpu) {
+                return true;
+            }
+            opcode = cpu.fetch(&mut bus);
+        }
+    }
+
+    fn dispatch_interrupt<O: Observer>(&mut self, observer: &mut O) {
+        let mut cpu = self.state.cpu;
+        let mut bus = CpuBus::new(self, observer);
+        // The CPU has already fetched the next opcode, and steps back over it.
+        let return_address = cpu.pc.wrapping_sub(cpu.halt_bug.take().into());
+        bus.idle();
+        bus.idle_stepping(cpu.pc);
+        bus.idle_stepping(cpu.sp);
+        cpu.push_byte(&mut bus, (return_address >> 8) as u8);
+        // The vector is chosen only now, so a push that lands on IE can change or cancel it.
+        let chosen_at = bus.clock;
+        let enabled = bus.machine.state.interrupts.enabled;
+        let requested = bus.machine.state.interrupts.requested;
+        cpu.push_byte(&mut bus, return_address as u8);
+        bus.machine.run_due_events(chosen_at);
+        let pending = match cpu.sp {
+            0xFF0F => requested,
+            _ => bus.machine.state.interrupts.requested,
+        } & enabled
+            & super::interrupts::ALL;
+        cpu.pc = match pending {
+            0 => 0,
+            _ => 0x40 + 8 * pending.trailing_zeros() as u16,
+        };
+        (cpu.ime, cpu.ime_is_due) = (Flag::OFF, Flag::OFF);
+        bus.store(cpu);
+        self.acknowledge(pending & pending.wrapping_neg(), chosen_at);
+        if O::WATCHES {
+            self.report_dma(observer);
+            observer.on_interrupt(&mut View(self), return_address);
+        }
+    }
+
+    /// Clears a request, late in the dispatch's last M-cycle.
+    fn acknowledge(&mut self, source: u8, cycle_start: u64) {
+        let delay = self.state.console.timing().acknowledge;
+        self.run_due_events(cycle_start + u64::from(delay));
+        self.state.interrupts.requested &= !source;
+    }
+
+    /// A GameShark makes its writes once a frame.
+    fn apply_ram_cheats(&mut self) {
+        let cheats = self.state.cheats;
+        for (bank, address, value) in cheats.ram_writes() {
+            match bank {
+                Some(bank) if (0xD000..0xE000).contains(&address) => {
+                    let bank = usize::from(bank & 7).max(1);
+                    self.state.wram[bank << 12 | usize::from(address & 0xFFF)] = value;
+                }
+                _ => self.poke(address, value),
+            }
+        }
+        self.reschedule(Event::Video);
+    }
+}

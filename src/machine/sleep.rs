@@ -1,0 +1,151 @@
+//! HALT, STOP and the speed switch: the times when the CPU's clock is off.
+
+use super::Machine;
+use super::cpu::Activity;
+use super::layout::Flag;
+use super::scheduler::NEVER;
+
+/// After a speed switch the CPU halts until the system counter has gone round twice.
+const SPEED_SWITCH_TICKS: u64 = 0x20000;
+
+impl Machine {
+    /// Finishes a HALT instruction.
+    pub(super) fn enter_halt(&mut self) {
+        self.run_due_events(self.state.clock);
+        if self.state.interrupts.pending() == 0 {
+            return self.suspend_dma();
+        }
+        self.state.cpu.activity = Activity::RUNNING;
+        self.state.cpu.halt_bug = Flag::ON;
+    }
+
+    /// Finishes a STOP instruction, which does one of several things.
+    pub(super) fn enter_stop(&mut self) {
+        let now = self.state.clock;
+        self.state.cpu.activity = Activity::RUNNING;
+        self.sync_all(now);
+        let interrupt_pending = self.state.interrupts.pending() != 0;
+        let button_held = self.state.joypad.low_lines() != 0;
+        if !interrupt_pending {
+            // The byte after STOP is fetched and dropped.
+            self.state.cpu.pc = self.state.cpu.pc.wrapping_add(1);
+        }
+        let halt_unless_pending = match interrupt_pending {
+            true => Activity::RUNNING,
+            false => Activity::HALTED,
+        };
+        self.state.cpu.activity = if button_held {
+            halt_unless_pending
+        } else if self.state.console.speed_switch_armed.take() {
+            self.switch_speed(!interrupt_pending);
+            halt_unless_pending
+        } else {
+            self.reset_divider(now);
+            self.state.ppu.enter_stop(self.state.console);
+            Activity::STOPPED
+        };
+        if self.state.cpu.activity != Activity::RUNNING {
+            self.suspend_dma();
+        }
+        self.reschedule_all();
+    }
+
+    fn switch_speed(&mut self, halts: bool) {
+        let timing = self.state.console.timing();
+        let now = self.state.clock + u64::from(timing.switch_divider_reset);
+        self.reset_divider(now);
+        let now = now + u64::from(timing.switch_takes_effect);
+        self.sync_all(now);
+        let state = &mut *self.state;
+        state
+            .console
+            .double_speed
+            .set(!state.console.double_speed.get());
+        state.clock = now + state.console.m_cycle();
+        state.ppu.stand_still(timing.switch_ppu_pause.into());
+        if halts {
+            let ticks = SPEED_SWITCH_TICKS + u64::from(timing.switch_extra_ticks) - 16;
+            state.halt_ends_at = now + (ticks >> state.console.speed_shift());
+        }
+    }
+
+    /// Passes whole M-cycles, until `target` or until something may wake the CPU.
+    pub(super) fn sleep(&mut self, target: u64) {
+        match self.state.cpu.activity {
+            Activity::HALTED => self.sleep_halted(target),
+            Activity::STOPPED => self.sleep_stopped(target),
+            _ => self.pass_m_cycles(target.min(self.scheduler.next_due())),
+        }
+    }
+
+    fn sleep_halted(&mut self, target: u64) {
+        // A halted CPU looks at the interrupt lines once in each M-cycle, and wakes at its end.
+        let looks_after = u64::from(self.state.console.timing().halt_looks);
+        let now = self.state.clock;
+        self.run_due_events(now + looks_after);
+        let ends_at = match self.state.halt_ends_at {
+            0 => NEVER,
+            dot => dot,
+        };
+        if self.state.interrupts.pending() != 0 || now >= ends_at {
+            self.state.clock += self.state.console.m_cycle();
+            self.wake();
+        } else if self.state.ppu.frame_ended.get() {
+            self.pass_m_cycles(now);
+        } else {
+            let next_look = self.scheduler.next_due() - looks_after;
+            self.pass_m_cycles(target.min(next_look).min(ends_at));
+        }
+    }
+
+    /// STOP ends the system counter's ticks, and on the DMG the PPU's too, until a button is held.
+    fn sleep_stopped(&mut self, target: u64) {
+        let before = self.state.clock;
+        if self.state.joypad.low_lines() != 0 {
+            self.sync_all(before);
+            self.state.ppu.leave_stop();
+            self.state.clock += 2 * self.state.console.m_cycle();
+            return self.wake();
+        }
+        match self.state.console.is_cgb() {
+            true => self.pass_m_cycles(target.min(self.scheduler.next_due())),
+            false => {
+                self.pass_m_cycles(target);
+                self.state.ppu.stand_still(self.state.clock - before);
+            }
+        }
+        self.state.timer.synced_at = self.state.clock;
+        self.sync_video(self.state.clock);
+        self.reschedule_all();
+    }
+
+    /// Moves the clock on by at least one M-cycle, and to the first one at or after `dot`.
+    #[inline]
+    fn pass_m_cycles(&mut self, dot: u64) {
+        let state = &mut self.state;
+        let last_dot = state.console.m_cycle() - 1;
+        let dots = if self.shortcuts {
+            dot.saturating_sub(state.clock)
+        } else {
+            0
+        };
+        state.clock += (dots.clamp(1, u32::MAX.into()) + last_dot) & !last_dot;
+    }
+
+    fn wake(&mut self) {
+        self.resume_dma();
+        self.state.cpu.activity = Activity::RUNNING;
+        self.state.halt_ends_at = 0;
+    }
+
+    /// Both kinds of DMA run on the CPU's clock.
+    fn suspend_dma(&mut self) {
+        self.suspend_oam_dma();
+        self.suspend_vram_dma();
+    }
+
+    fn resume_dma(&mut self) {
+        self.resume_oam_dma();
+        self.resume_vram_dma();
+    }
+}

@@ -1,0 +1,92 @@
+//! Everything that can affect the future, as one block of plain bytes.
+
+use std::mem::offset_of;
+
+use super::apu::Apu;
+use super::cartridge::{Cartridge, MAX_RAM, Rom};
+use super::cheats::Cheats;
+use super::console::Console;
+use super::cpu::Cpu;
+use super::interrupts::Interrupts;
+use super::joypad::Joypad;
+use super::layout::{Field, Layout, state_struct};
+use super::oam_dma::OamDma;
+use super::ppu::Ppu;
+use super::serial::Serial;
+use super::timer::Timer;
+use super::vram_dma::VramDma;
+
+const WRAM_BANK: usize = 0x1000;
+
+/// Two thousand years. A clock past it is nonsense, and sums near it must not overflow.
+const END_OF_TIME: u64 = 1 << 58;
+
+state_struct! {
+    /// Too large for the stack. A snapshot leaves out the cartridge RAM that its cartridge lacks.
+    pub struct State {
+        /// Dots since power-on.
+        pub clock: u64,
+        /// Instructions since power-on.
+        pub steps: u64,
+        /// When the halt that follows a speed switch ends by itself; zero for any other.
+        pub(super) halt_ends_at: u64,
+        pub cpu: Cpu,
+        pub console: Console,
+        pub interrupts: Interrupts,
+        pub joypad: Joypad,
+        pub serial: Serial,
+        padding: [u8; 1],
+        pub timer: Timer,
+        pub oam_dma: OamDma,
+        pub vram_dma: VramDma,
+        pub apu: Apu,
+        pub cartridge: Cartridge,
+        /// The last byte is not used: its address is IE's.
+        pub hram: [u8; 128],
+        pub ppu: Ppu,
+        pub wram: [u8; 8 * WRAM_BANK],
+        pub cheats: Cheats,
+        pub cartridge_ram: [u8; MAX_RAM],
+    }
+}
+
+impl State {
+    /// The name, offset and size of every field.
+    pub fn fields() -> Vec<Field> {
+        let mut table = Vec::new();
+        State::list_fields("", 0, &mut table);
+        table
+    }
+
+    /// The length of a snapshot of a machine that runs `rom`.
+    pub fn size_for(rom: &Rom) -> usize {
+        offset_of!(State, cartridge_ram) + rom.header().ram_size
+    }
+
+    /// Where in `wram` an address from C000 up is.
+    #[inline]
+    pub fn wram_offset(&self, address: u16) -> usize {
+        let bank = if address & 0x1000 == 0 {
+            0
+        } else {
+            self.console.wram_bank()
+        };
+        bank * WRAM_BANK + usize::from(address) % WRAM_BANK
+    }
+
+    /// Leaves a snapshot as it is, and makes any other bytes safe to run.
+    pub(super) fn sanitize(&mut self) {
+        self.clock = self.clock.min(END_OF_TIME);
+        self.steps = self.steps.min(END_OF_TIME);
+        let now = self.clock;
+        self.cpu.sanitize();
+        self.console.sanitize();
+        self.timer.sanitize(now);
+        self.oam_dma.sanitize(now);
+        self.apu.sanitize(now);
+        self.cartridge.sanitize(now);
+        self.ppu.sanitize(now);
+        self.ppu.set_dma_cursor(self.oam_dma.cursor());
+        self.cheats.sanitize(now);
+    }
+}

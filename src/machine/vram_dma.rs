@@ -1,0 +1,163 @@
+//! The CGB's DMA to video RAM: all at once, or sixteen bytes in each HBlank. The CPU waits.
+
+use super::layout::{Flag, state_enum, state_struct};
+use super::observer::{Access, Accessor};
+use super::scheduler::Event;
+use super::{Cycle, Machine};
+
+const BLOCK: u16 = 16;
+const DOTS_PER_BYTE: u64 = 2;
+
+state_enum! {
+    pub enum Transfer {
+        NONE = 0,
+        GENERAL = 1,
+        HBLANK = 2,
+    }
+}
+
+state_enum! {
+    /// What the DMA last saw of the PPU before the CPU's clock, which it shares, went off.
+    enum Suspension {
+        AWAKE = 0,
+        IN_HBLANK = 1,
+        OUTSIDE_HBLANK = 2,
+    }
+}
+
+state_struct! {
+    pub struct VramDma {
+        pub source: u16,
+        pub destination: u16,
+        /// One less than the blocks left, in seven bits.
+        pub length: u8,
+        pub transfer: Transfer,
+        block_is_due: Flag,
+        suspension: Suspension,
+    }
+}
+
+impl VramDma {
+    #[inline]
+    pub fn is_due(&self) -> bool {
+        self.block_is_due.get()
+    }
+
+    #[inline]
+    pub fn awaits_hblank(&self) -> bool {
+        self.transfer == Transfer::HBLANK && self.suspension == Suspension::AWAKE
+    }
+
+    #[inline]
+    pub fn hblank_began(&mut self) {
+        if self.awaits_hblank() {
+            self.block_is_due = Flag::ON;
+        }
+    }
+
+    pub fn read_hdma5(&self) -> u8 {
+        self.length
+            | if self.transfer == Transfer::NONE {
+                0x80
+            } else {
+                0
+            }
+    }
+
+    /// Writes one of HDMA1 to HDMA5.
+    pub fn write(&mut self, address: u16, value: u8, in_hblank: bool) {
+        let (high, low) = (u16::from(value) << 8, u16::from(value & 0xF0));
+        match address {
+            0xFF51 => self.source = self.source & 0x00FF | high,
+            0xFF52 => self.source = self.source & 0xFF00 | low,
+            0xFF53 => self.destination = self.destination & 0x00FF | high,
+            0xFF54 => self.destination = self.destination & 0xFF00 | low,
+            _ => self.write_hdma5(value, in_hblank),
+        }
+    }
+
+    fn write_hdma5(&mut self, value: u8, in_hblank: bool) {
+        self.length = value & 0x7F;
+        match (value & 0x80 != 0, self.transfer) {
+            (true, Transfer::HBLANK) => {}
+            (false, Transfer::HBLANK) => self.transfer = Transfer::NONE,
+            (true, _) => (self.transfer, self.block_is_due) = (Transfer::HBLANK, in_hblank.into()),
+            (false, _) => (self.transfer, self.block_is_due) = (Transfer::GENERAL, Flag::ON),
+        }
+    }
+
+    fn finish_block(&mut self) {
+        self.length = self.length.wrapping_sub(1) & 0x7F;
+        if self.length == 0x7F || self.destination == 0 {
+            self.transfer = Transfer::NONE;
+        }
+        self.block_is_due.set(self.transfer == Transfer::GENERAL);
+    }
+}
+
+impl Machine {
+    /// Copies the blocks that are due, and moves the clock past them.
+    pub(super) fn run_vram_dma(&mut self) {
+        let mut now = self.state.clock + DOTS_PER_BYTE;
+        while self.state.vram_dma.is_due() {
+            for _ in 0..BLOCK {
+                now += DOTS_PER_BYTE;
+                self.copy_byte_to_vram(now);
+            }
+            self.state.vram_dma.finish_block();
+        }
+        self.state.clock = now - DOTS_PER_BYTE + self.state.console.m_cycle();
+        self.reschedule(Event::Video);
+    }
+
+    fn copy_byte_to_vram(&mut self, now: u64) {
+        self.sync_video(now);
+        let VramDma {
+            source,
+            destination,
+            ..
+        } = self.state.vram_dma;
+        let value = match source {
+            0x8000..0xA000 | 0xE000.. => 0xFF,
+            _ => self.read_memory(source, now),
+        };
+        let address = 0x8000 | destination & 0x1FFF;
+        if self.dma_log.is_recording() {
+            self.dma_log.record(Access {
+                address,
+                bank: self.bank_at(address),
+                value,
+                previous: self.read_memory(address, now),
+                by: Accessor::VramDma,
+                clock: Cycle(now),
+            });
+        }
+        self.write_vram(address, value);
+        let dma = &mut self.state.vram_dma;
+        (dma.source, dma.destination) = (source.wrapping_add(1), destination.wrapping_add(1));
+    }
+
+    pub(super) fn suspend_vram_dma(&mut self) {
+        if self.state.vram_dma.transfer == Transfer::HBLANK {
+            self.sync_video(self.state.clock);
+            self.state.vram_dma.suspension = match self.state.ppu.is_in_hblank(self.state.console) {
+                true => Suspension::IN_HBLANK,
+                false => Suspension::OUTSIDE_HBLANK,
+            };
+            self.reschedule(Event::Video);
+        }
+    }
+
+    /// On waking, an HBlank that is under way counts as new unless the CPU halted during one.
+    pub(super) fn resume_vram_dma(&mut self) {
+        if self.state.vram_dma.suspension != Suspension::AWAKE {
+            self.sync_video(self.state.clock);
+            let state = &mut *self.state;
+            let suspension = std::mem::replace(&mut state.vram_dma.suspension, Suspension::AWAKE);
+            if suspension == Suspension::OUTSIDE_HBLANK && state.ppu.is_in_hblank(state.console) {
+                state.vram_dma.hblank_began();
+            }
+            self.reschedule(Event::Video);
+        }
+    }
+}
