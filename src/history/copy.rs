@@ -28,12 +28,13 @@ impl History {
         self.arena.drain(limit)
     }
 
-    /// Returns `None` unless the untrusted parts fit together.
-    pub fn from_copy(archive: Archive, arena: Arena, budget: usize) -> Option<History> {
+    /// Returns `None` unless the untrusted parts fit together. The result has no budget yet.
+    pub fn from_copy(archive: Archive, arena: Arena) -> Option<History> {
         let Archive { line, branches, .. } = &archive;
         let origin = line.bases.first()?.at.cycle;
         let deep = line.bases.iter().map(|base| base.at);
-        let is_in_order = (deep.chain(arena.entries().map(|entry| entry.at))).is_sorted_by(|a, b| a.precedes(*b));
+        let is_in_order =
+            (deep.chain(arena.entries().map(|entry| entry.at))).is_sorted_by(|a, b| a.precedes(*b));
         let is_sound = line_is_sound(line, origin)
             && is_in_order
             && arena.entries().all(|entry| entry.at.cycle <= line.end)
@@ -41,7 +42,7 @@ impl History {
             && branches.list.is_sorted_by(|a, b| a.id < b.id)
             && branches.last_id < u32::MAX / 2
             && (branches.list.iter()).all(|branch| branch_is_sound(branch, &archive, origin));
-        let mut history = is_sound.then(|| History::new(budget))?;
+        let mut history = is_sound.then(|| History::new(usize::MAX))?;
         history.archive = archive;
         history.arena = arena;
         history.recorder.follow(&history.arena);
@@ -75,6 +76,11 @@ impl History {
             }
         }
         history
+    }
+
+    /// Notes that all the snapshots so far come from another release.
+    pub fn inherit(&mut self) {
+        self.archive.inherited_until = self.line().end;
     }
 
     /// The next snapshot after `cycle` that a replay must not be trusted to arrive at.

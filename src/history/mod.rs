@@ -77,7 +77,7 @@ impl History {
         line.end = at.cycle;
         line.serial.truncate(sent);
         if self.budget > 0 {
-            line.serial.truncate(self.budget / 16);
+            line.serial.truncate(self.budget / 8);
             line.bases.insert(Base::new(at, state));
             self.set_budget(self.budget);
         }
@@ -120,7 +120,7 @@ impl History {
     /// Adds serial output, which follows the first `sent` bytes.
     pub fn record_serial(&mut self, sent: usize, bytes: &[u8]) {
         let limit = match self.origin() {
-            Some(_) => SERIAL_LIMIT.min(self.budget / 16),
+            Some(_) => SERIAL_LIMIT.min(self.budget / 8),
             None => SERIAL_LIMIT,
         };
         if !bytes.is_empty() && sent == self.line().serial.len() && sent < limit {

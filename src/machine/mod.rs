@@ -57,7 +57,7 @@ pub use buttons::Buttons;
 pub use cpu::{Cpu, Register};
 pub use input::Input;
 pub use model::Model;
-pub use observer::{Access, Accessor, Observer, View};
+pub use observer::{Access, Accessor, Observer, Unobserved, View};
 pub use output::{Output, PICTURE_LEAD};
 pub use picture::{Picture, Pixel};
 pub use ppu::{Beam, Layers};

@@ -22,7 +22,7 @@ pub trait Observer {
     fn on_write(&mut self, _access: Access) {}
 }
 
-pub(super) struct Unobserved;
+pub struct Unobserved;
 
 impl Observer for Unobserved {
     const WATCHES: bool = false;

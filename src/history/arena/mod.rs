@@ -19,7 +19,7 @@ use bytemuck::{Pod, Zeroable};
 
 use self::blocks::Blocks;
 pub use self::blocks::{BLOCK_SIZE, Block, Extent};
-use super::Moment;
+use super::{Blob, Moment};
 use crate::machine::{Cycle, Step};
 
 /// An offset or a length, and the kind, must fit 32 bits.
@@ -96,7 +96,7 @@ impl Shape {
     fn is_orderly(&self) -> bool {
         let [data_0, data_1, info_0, info_1] = self.spans();
         let mut spans = vec![data_0, info_0];
-        if !info_1.is_empty() {
+        if !(data_1.is_empty() && info_1.is_empty()) {
             spans.splice(1..1, [data_1, info_1]);
         }
         let edges = spans.iter().flat_map(|span| [span.start, span.end]);
@@ -119,16 +119,16 @@ impl Arena {
         }
     }
 
-    /// Puts a copy together again. Returns `None` unless it keeps every invariant.
-    pub fn from_copy<'a>(
-        shape: Shape,
-        blocks: impl IntoIterator<Item = (usize, &'a [u8])>,
-    ) -> Option<Arena> {
+    /// Puts a copy together again, asking for each block in use, in order. Returns `None` unless
+    /// they are all there and keep every invariant.
+    pub fn from_copy(shape: Shape, mut block: impl FnMut(usize) -> Option<Blob>) -> Option<Arena> {
         let mut arena = shape.is_orderly().then(|| Arena::new(shape.capacity))?;
-        for (index, bytes) in blocks {
-            let offset = index.checked_mul(BLOCK_SIZE)?;
-            (bytes.len() <= shape.capacity.checked_sub(offset)?).then_some(())?;
-            arena.blocks.write(offset, bytes);
+        for offset in (0..shape.capacity).step_by(BLOCK_SIZE) {
+            if shape.uses_block(offset / BLOCK_SIZE) {
+                let length = BLOCK_SIZE.min(shape.capacity - offset);
+                let bytes = block(offset / BLOCK_SIZE).filter(|bytes| bytes.len() == length)?;
+                arena.blocks.write(offset, &bytes);
+            }
         }
         arena.shape = shape;
         arena.is_sound().then_some(arena)

@@ -116,7 +116,7 @@ proptest! {
         rounds in vec((any::<bool>(), vec((operation(12_000, 10 * BLOCK_SIZE), 0..2usize), 0..30)), 4),
     ) {
         let mut pair = Pair::new(capacity);
-        let mut received = BTreeMap::new();
+        let mut received = BTreeMap::<usize, Vec<u8>>::new();
         for (everything, operations) in rounds {
             let instant = contents(&pair.arena);
             if everything {
@@ -133,7 +133,7 @@ proptest! {
             blocks.extend(pair.arena.drain(usize::MAX));
             prop_assert!(pair.arena.is_drained());
             received.extend(blocks.into_iter().map(|block| (block.index, block.bytes)));
-            let blocks = received.iter().map(|(&index, bytes)| (index, &bytes[..]));
+            let blocks = |index| received.get(&index).map(|bytes| Blob::from(&bytes[..]));
             prop_assert!(contents(&Arena::from_copy(shape, blocks).unwrap()) == instant);
         }
     }

@@ -1,0 +1,286 @@
+//! A machine and its history as one thing. It may import `history` and `machine`.
+//!
+//! Cycles and steps here are positions on the timeline, which only grow, even when a loaded state
+//! carries an earlier clock. The state *at* a position includes the events logged there.
+//!
+//! Recording happens only at the end of the timeline. So the first [`Timeline::seek`] stops it,
+//! further seeks destroy nothing, and only [`Timeline::resume`] cuts the future off.
+
+mod copy;
+mod event;
+mod excerpt;
+mod look;
+mod manage;
+mod player;
+mod rewind;
+mod ring;
+mod seek;
+#[cfg(test)]
+pub mod tests;
+
+pub use self::copy::{Take, translate};
+pub use self::event::Event;
+pub use self::excerpt::{Clip, Excerpt};
+pub use self::manage::{BranchInfo, HistoryMap, MapEntry};
+use self::player::{LONGEST_STRETCH, Player};
+pub use self::player::{Offset, Watcher};
+use self::ring::FineRing;
+pub use self::seek::{Progress, SLICE, Target};
+use crate::history::{Fork, History};
+pub use crate::history::{Mark, MarkKind, Moment, Usage};
+use crate::machine::cartridge::Rom;
+use crate::machine::time::DOTS_PER_FRAME;
+use crate::machine::{
+    Buttons, Cycle, Input, Machine, Output, Picture, StateError, Step, Unobserved,
+};
+
+pub const MIB: usize = 1 << 20;
+pub const DEFAULT_BUDGET: usize = 64 * MIB;
+/// Dots between snapshots. A wider spacing makes the history smaller and a seek slower.
+const SPACING: u64 = 30 * DOTS_PER_FRAME;
+
+pub struct Timeline {
+    player: Player,
+    output: Output,
+    history: History,
+    ring: FineRing,
+    /// Replays toward a seek's target, so that the player can stay until the way is short.
+    scout: Player,
+    /// Replays for those who only look.
+    spare: Player,
+    /// Changes of the buttons that are fed in while recording, in order of time.
+    script: Vec<(Cycle, Buttons)>,
+    /// The sound that would have followed the last step of a rewind.
+    rewind_tail: Vec<[i16; 2]>,
+}
+
+impl Timeline {
+    /// Starts at the machine's clock. `budget` is in bytes, and 0 turns the history off.
+    pub fn new(machine: Machine, budget: usize) -> Timeline {
+        let mut timeline = Timeline::with_history(machine, History::new(budget));
+        timeline.restart_history();
+        timeline
+    }
+
+    fn with_history(machine: Machine, history: History) -> Timeline {
+        let mut silent = Player::new(machine.clone());
+        silent.machine.set_output(Output::NONE);
+        let mut player = Player::new(machine);
+        player.machine.set_output(Output::ALL);
+        Timeline {
+            player,
+            output: Output::ALL,
+            history,
+            ring: FineRing::default(),
+            scout: silent.clone(),
+            spare: silent,
+            script: Vec::new(),
+            rewind_tail: Vec::new(),
+        }
+    }
+
+    /// Only to look at, and to take its picture and sound. Running or changing it would not be
+    /// recorded.
+    pub fn machine(&mut self) -> &mut Machine {
+        &mut self.player.machine
+    }
+
+    pub fn rom(&self) -> &Rom {
+        self.player.machine.rom()
+    }
+
+    pub fn set_output(&mut self, output: Output) {
+        self.output = output;
+        self.player.machine.set_output(output);
+    }
+
+    pub fn now(&self) -> Moment {
+        self.player.now()
+    }
+
+    pub fn position(&self) -> Cycle {
+        self.player.position()
+    }
+
+    pub fn step(&self) -> Step {
+        self.now().step
+    }
+
+    /// The earliest moment that a seek can reach.
+    pub fn origin(&self) -> Moment {
+        self.history.origin().unwrap_or(self.now())
+    }
+
+    pub fn oldest(&self) -> Cycle {
+        self.origin().cycle
+    }
+
+    pub fn end(&self) -> Cycle {
+        self.history.line().end
+    }
+
+    pub fn is_live(&self) -> bool {
+        self.position() >= self.end()
+    }
+
+    /// The bytes sent over the link cable up to the position.
+    pub fn serial(&self) -> &[u8] {
+        let all = &self.history.line().serial;
+        all.get(..self.player.sent).unwrap_or(all)
+    }
+
+    /// Runs to the first instruction boundary at or after `target`. Inside the history this
+    /// follows the recorded input, and beyond its end it records.
+    pub fn run_until(&mut self, target: Cycle) {
+        self.run_observed(target, &mut Unobserved);
+    }
+
+    /// Runs to the start of the next frame.
+    pub fn run_frame(&mut self) {
+        self.run_until(self.position().frame().start() + DOTS_PER_FRAME);
+    }
+
+    /// Like [`Timeline::run_until`], but returns true if the watcher stopped it first.
+    pub fn run_observed(&mut self, target: Cycle, watcher: &mut impl Watcher) -> bool {
+        let recorded = target.min(self.end());
+        let mut stopped = self.player.go_to(&self.history, recorded, watcher);
+        self.history.extend_to(self.position());
+        while !stopped && self.position() < target {
+            stopped = self.record_stretch(target, watcher);
+        }
+        stopped
+    }
+
+    fn record_stretch(&mut self, target: Cycle, watcher: &mut impl Watcher) -> bool {
+        let (start, sent) = (self.position(), self.player.sent);
+        let snapshot_due = Cycle(start.0 - start.0 % SPACING) + SPACING;
+        let script_done = self.script_done();
+        let change_due = self.script.get(script_done).map(|change| change.0);
+        let limit = target.min(snapshot_due).min(start + LONGEST_STRETCH);
+        let stop = change_due.map_or(limit, |due| due.min(limit));
+
+        let stopped = self.player.replay(&self.history.line().log, stop, watcher);
+        let now = self.now();
+        self.history.extend_to(now.cycle);
+        self.history.record_serial(sent, &self.player.just_sent);
+        if now.cycle >= snapshot_due && self.history.origin().is_some() {
+            self.history.record_snapshot(now, self.player.snapshot());
+            self.keep_within_budget();
+        }
+        for line in script_done..self.script_done() {
+            self.set_buttons(self.script[line].1);
+        }
+        stopped
+    }
+
+    /// Sets the input to feed in whenever the timeline records. The line in force applies at once.
+    pub fn set_script(&mut self, changes: Vec<(Cycle, Buttons)>) {
+        self.script = changes;
+        if let Some(&(_, buttons)) = self.script[..self.script_done()].last()
+            && self.is_live()
+        {
+            self.set_buttons(buttons);
+        }
+    }
+
+    fn script_done(&self) -> usize {
+        self.script
+            .partition_point(|line| line.0 <= self.position())
+    }
+
+    /// Like [`Timeline::apply`], but does nothing if these buttons are held already.
+    pub fn set_buttons(&mut self, buttons: Buttons) {
+        if buttons != self.player.machine.buttons() {
+            self.apply(&Input::Buttons(buttons));
+        }
+    }
+
+    /// Applies and logs an input. In the past, this resumes play first.
+    pub fn apply(&mut self, input: &Input) {
+        self.player.machine.apply(input);
+        self.log(&Event::Input(*input));
+    }
+
+    /// Like [`Timeline::load`], from a snapshot.
+    pub fn load_state(
+        &mut self,
+        state: &[u8],
+        picture: Option<&Picture>,
+    ) -> Result<(), StateError> {
+        let mut loaded = self.player.machine.clone();
+        loaded.restore(state)?;
+        picture.inspect(|picture| loaded.show(picture));
+        self.load(&mut loaded)
+    }
+
+    /// Takes the state and pictures of another machine with the same game, as an event, so that
+    /// rewinding undoes it. On an error nothing has changed.
+    pub fn load(&mut self, loaded: &mut Machine) -> Result<(), StateError> {
+        let state = Event::State(loaded.snapshot().to_vec());
+        for event in [state, Event::pictures_of(loaded)] {
+            self.player.apply(&event)?;
+            self.log(&event);
+        }
+        self.add_mark(MarkKind::Loaded, "");
+        Ok(())
+    }
+
+    /// Makes the position the end of the timeline. The future is kept as a branch.
+    pub fn resume(&mut self) {
+        if !self.is_live() {
+            let (cycle, sent) = (self.position(), self.player.sent);
+            self.history.cut(Fork { cycle, sent });
+            self.forget_replays_after(cycle);
+            self.keep_within_budget();
+        }
+    }
+
+    /// Logs an event that has just been applied.
+    fn log(&mut self, event: &Event) {
+        self.player.skip_settling();
+        self.resume();
+        self.history.record_event(&event.encode());
+        self.forget_replays_after(self.position());
+        self.keep_within_budget();
+    }
+
+    fn forget_replays_after(&mut self, cycle: Cycle) {
+        self.ring.retain(|kept| kept <= cycle);
+        for player in [&mut self.scout, &mut self.spare] {
+            player.is_on_line &= player.position() < cycle;
+        }
+    }
+
+    /// Deals with what the history gave up, or could not give up, for its budget.
+    fn keep_within_budget(&mut self) {
+        if self.history.is_overfull() {
+            return self.restart_history();
+        }
+        let oldest = self.oldest();
+        self.ring.retain(|kept| kept >= oldest);
+        for player in [&mut self.scout, &mut self.spare] {
+            player.is_on_line &= player.position() >= oldest;
+        }
+        if self.position() < oldest {
+            self.seek(oldest);
+        }
+    }
+
+    fn restart_history(&mut self) {
+        let sent = self.player.sent;
+        self.history
+            .restart(self.now(), sent, self.player.snapshot());
+        let picture = Event::pictures_of(&mut self.player.machine);
+        self.history.record_event(&picture.encode());
+        if self.history.is_overfull() {
+            self.history.turn_off();
+        }
+        self.player.skip_settling();
+        self.forget_replays();
+    }
+
+    fn forget_replays(&mut self) {
+        self.ring = FineRing::default();
+        (self.scout.is_on_line, self.spare.is_on_line) = (false, false);
+    }
+}

@@ -1,0 +1,202 @@
+//! Going to any moment: the scout replays the long way in silence, and the player the last frames.
+
+use super::ring::RING_FRAMES;
+use super::{Moment, Offset, SPACING, Timeline, Watcher};
+use crate::machine::time::DOTS_PER_FRAME;
+use crate::machine::{Cycle, Frame, Observer, Output, PICTURE_LEAD, Step, Unobserved, View};
+
+/// Work for [`Timeline::prepare_seek`] that takes a few milliseconds.
+pub const SLICE: u64 = 200 * DOTS_PER_FRAME;
+/// The trail has a snapshot wherever a gap would pass this fraction of the way left to go.
+const TRAIL_DENSITY: u64 = 16;
+/// The shortest instruction, in double speed.
+const DOTS_PER_STEP: u64 = 2;
+/// Watching is slower than running, so a search for a step watches only the last of the way.
+const WATCHED_DOTS: u64 = 2048;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Target {
+    /// The first instruction boundary at or after this cycle.
+    Cycle(Cycle),
+    /// Just before the instruction that follows so many.
+    Step(Step),
+}
+
+impl From<Cycle> for Target {
+    fn from(cycle: Cycle) -> Target {
+        Target::Cycle(cycle)
+    }
+}
+
+impl From<Frame> for Target {
+    fn from(frame: Frame) -> Target {
+        Target::Cycle(frame.start())
+    }
+}
+
+impl From<Step> for Target {
+    fn from(step: Step) -> Target {
+        Target::Step(step)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Progress {
+    Ready,
+    /// The share of the way that is done, from 0 to 1.
+    Working(f32),
+}
+
+impl Timeline {
+    /// Goes to any moment of the history, or to its nearest end, and draws the picture there.
+    pub fn seek(&mut self, target: impl Into<Target>) {
+        if let Ok(cycle) = self.approach(target.into(), u64::MAX) {
+            self.arrive(cycle, false);
+        }
+    }
+
+    /// Replays about `work` dots of the way to `target`, without moving. Once this is
+    /// [`Progress::Ready`], a seek there is quick.
+    pub fn prepare_seek(&mut self, target: impl Into<Target>, work: u64) -> Progress {
+        let approach = self.approach(target.into(), work);
+        approach.map_or_else(Progress::Working, |_| Progress::Ready)
+    }
+
+    /// Leaves a snapshot shortly before the target and returns its cycle, or the share done.
+    fn approach(&mut self, target: Target, work: u64) -> Result<Cycle, f32> {
+        let cycle = match target {
+            Target::Cycle(cycle) => cycle.min(self.end()).max(self.oldest()),
+            Target::Step(step) => self.find_step(step, work)?,
+        };
+        // Room for the last instruction, so that the scout never passes where drawing must begin.
+        let goal = cycle - PICTURE_LEAD - DOTS_PER_FRAME / 2;
+        let start = self
+            .ring
+            .latest(&self.history, |at| at.cycle <= cycle - PICTURE_LEAD);
+        let goal = goal.frame().start();
+        if start.is_none_or(|start| start.cycle >= goal) || self.scout_to(goal, goal, work) {
+            return Ok(cycle);
+        }
+        Err(self.share_done(|at| at.cycle.0, goal.0))
+    }
+
+    /// Moves the player. The picture is not in the state, so the replay begins early enough to
+    /// draw it.
+    pub(super) fn arrive(&mut self, cycle: Cycle, sound: bool) {
+        let (history, player) = (&self.history, &mut self.player);
+        let start = self
+            .ring
+            .latest(history, |at| at.cycle <= cycle - PICTURE_LEAD);
+        if let Some(()) = start.and_then(|start| self.ring.restore(history, player, start)) {
+            let picture = true;
+            player.machine.set_output(Output { picture, sound });
+            player.go_to(history, cycle, &mut Unobserved);
+            player.machine.set_output(self.output);
+            self.history.extend_to(self.position());
+        }
+    }
+
+    /// Replays toward `goal`, and leaves a trail that is densest just before `focus`. Returns
+    /// false if the work ran out.
+    pub(super) fn scout_to(&mut self, goal: Cycle, focus: Cycle, work: u64) -> bool {
+        if self.place_scout(|at| at.cycle < goal).is_none() {
+            return true;
+        }
+        let limit = self.scout.position() + work;
+        while self.scout.position() < goal {
+            if self.scout.position() >= limit {
+                return false;
+            }
+            self.advance_scout(goal, focus, &mut Unobserved);
+        }
+        true
+    }
+
+    fn find_step(&mut self, step: Step, work: u64) -> Result<Cycle, f32> {
+        if step < self.origin().step || self.place_scout(|at| at.step <= step).is_none() {
+            return Ok(self.oldest());
+        }
+        let limit = self.scout.position() + work;
+        let mut finder = StepFinder(step, Offset::default());
+        while self.scout.position() < self.end() {
+            let now = self.scout.now();
+            if now.cycle >= limit {
+                let last = self.history.latest(|_| true).map_or(step, |at| at.step);
+                return Err(self.share_done(|at| at.step.0, step.min(last).0));
+            }
+            let surely_left = (step.0.saturating_sub(now.step.0)).saturating_mul(DOTS_PER_STEP);
+            let soonest = (now.cycle + surely_left).min(self.end());
+            if surely_left > WATCHED_DOTS {
+                self.advance_scout(soonest, soonest, &mut Unobserved);
+            } else if self.advance_scout(self.end(), soonest, &mut finder) {
+                break;
+            }
+        }
+        Ok(self.scout.position())
+    }
+
+    fn place_scout(&mut self, passes: impl Fn(Moment) -> bool) -> Option<()> {
+        self.ring.place(&self.history, &mut self.scout, passes)
+    }
+
+    /// Replays to the next frame at most, and keeps what is worth keeping there. Returns true if
+    /// the watcher stopped it.
+    fn advance_scout(&mut self, goal: Cycle, focus: Cycle, watcher: &mut impl Watcher) -> bool {
+        let next_frame = self.scout.position().frame().start() + DOTS_PER_FRAME;
+        if self
+            .scout
+            .follow(&self.history, goal.min(next_frame), watcher)
+        {
+            return true;
+        }
+        let now = self.scout.now();
+        if now.cycle >= next_frame {
+            let left = (focus - now.cycle.0).0;
+            if left < RING_FRAMES as u64 * DOTS_PER_FRAME {
+                self.ring.keep(&mut self.scout);
+            }
+            if self.gap_before(now.cycle) >= trail_spacing(left) {
+                (self.history).keep_in_trail(now, self.scout.snapshot(), focus);
+            }
+        }
+        false
+    }
+
+    /// The dots since the last snapshot at or before `cycle`.
+    pub(super) fn gap_before(&self, cycle: Cycle) -> u64 {
+        let latest = self.history.latest(|at| at.cycle <= cycle);
+        latest.map_or(0, |at| cycle.0 - at.cycle.0)
+    }
+
+    /// How far the scout has come from the last recorded snapshot toward `goal`, by some measure.
+    fn share_done(&self, measure: impl Fn(Moment) -> u64, goal: u64) -> f32 {
+        let now = self.scout.now();
+        let start = self.history.latest_recorded(|at| at.cycle <= now.cycle);
+        let start = measure(start.unwrap_or(now));
+        let (done, whole) = (
+            measure(now).saturating_sub(start),
+            goal.saturating_sub(start),
+        );
+        (done as f32 / whole.max(1) as f32).min(1.0)
+    }
+}
+
+/// The gap to leave between snapshots at so many dots from where the player is or is going.
+/// It is wider than the arena's, which therefore needs no trail.
+pub(super) fn trail_spacing(distance: u64) -> u64 {
+    (distance / TRAIL_DENSITY).max(SPACING + DOTS_PER_FRAME)
+}
+
+struct StepFinder(Step, Offset);
+
+impl Observer for StepFinder {
+    fn before_instruction(&mut self, view: &mut View) -> bool {
+        self.1.step(view.steps()) >= self.0
+    }
+}
+
+impl Watcher for StepFinder {
+    fn set_offset(&mut self, offset: Offset) {
+        self.1 = offset;
+    }
+}

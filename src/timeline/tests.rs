@@ -1,0 +1,427 @@
+//! Every way to a moment must end where a plain run of the machine does.
+
+use super::*;
+use crate::history::SplitMix;
+use crate::machine::{Frame, Model, Observer, View};
+
+const BUSY: &[u8] = include_bytes!("../../test-roms/busy.gb");
+const COUNTER: &[u8] = include_bytes!("../../test-roms/counter.gb");
+const KIB: usize = 1024;
+
+fn power_on(rom: &[u8], model: Model) -> Machine {
+    Machine::new(Rom::new(rom.to_vec()).unwrap(), model, None)
+}
+
+fn frame(number: u64) -> Cycle {
+    Frame(number).start()
+}
+
+/// Changes of the buttons in the middle of frames.
+fn random_script(frames: u64, seed: u64) -> Vec<(Cycle, Buttons)> {
+    let (mut random, mut at) = (SplitMix(seed), Cycle(0));
+    let changes = std::iter::repeat_with(|| {
+        at = at + 1 + random.below(12 * DOTS_PER_FRAME as usize) as u64;
+        (at, Buttons(random.below(256) as u8))
+    });
+    changes
+        .take_while(|change| change.0 < frame(frames))
+        .collect()
+}
+
+/// A timeline with so many frames of random play.
+pub fn played(rom: &[u8], model: Model, budget: usize, frames: u64) -> Timeline {
+    let mut timeline = Timeline::new(power_on(rom, model), budget);
+    timeline.set_script(random_script(frames, 1));
+    play(&mut timeline, frames);
+    timeline.set_script(Vec::new());
+    timeline
+}
+
+pub fn play(timeline: &mut Timeline, frames: u64) {
+    for _ in 0..frames {
+        timeline.run_frame();
+        timeline.machine().take_sound(&mut Vec::new());
+        let Usage { used, budget, .. } = timeline.usage();
+        assert!(used <= budget, "{used} bytes of {budget}");
+    }
+}
+
+/// Checksums of the state, the picture and the serial output.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Sight([u32; 3]);
+
+impl Sight {
+    fn of_machine(machine: &mut Machine, serial: &[u8]) -> Sight {
+        let picture = crc32fast::hash(bytemuck::cast_slice(machine.picture().pixels()));
+        Sight([
+            crc32fast::hash(machine.snapshot()),
+            picture,
+            crc32fast::hash(serial),
+        ])
+    }
+
+    pub fn of(timeline: &mut Timeline) -> Sight {
+        let serial = timeline.serial().to_vec();
+        Sight::of_machine(timeline.machine(), &serial)
+    }
+}
+
+/// The reference: a machine with no timeline, which only ever goes forward.
+struct PlainRun {
+    machine: Machine,
+    script: std::collections::VecDeque<(Cycle, Buttons)>,
+    serial: Vec<u8>,
+}
+
+impl PlainRun {
+    fn new(machine: Machine, script: Vec<(Cycle, Buttons)>) -> PlainRun {
+        let (script, serial) = (script.into(), Vec::new());
+        PlainRun {
+            machine,
+            script,
+            serial,
+        }
+    }
+
+    fn sight_at(&mut self, target: Cycle) -> Sight {
+        while self.machine.clock() < target {
+            let change = self.script.front().map_or(target, |change| change.0);
+            let stop = target
+                .min(change)
+                .min(self.machine.clock() + DOTS_PER_FRAME);
+            self.machine.run_until(stop);
+            self.machine.take_sound(&mut Vec::new());
+            self.machine.take_serial(&mut self.serial);
+            let now = self.machine.clock();
+            while let Some((_, buttons)) = self.script.pop_front_if(|change| change.0 <= now) {
+                self.machine.apply(&Input::Buttons(buttons));
+            }
+        }
+        Sight::of_machine(&mut self.machine, &self.serial)
+    }
+}
+
+/// Seeks in random order to frames, to cycles within frames and to the moments of input.
+fn assert_seeks_match_a_plain_run(timeline: &mut Timeline, mut plain: PlainRun) {
+    let mut random = SplitMix(7);
+    let end = timeline.end();
+    let mut targets = vec![
+        Cycle(0),
+        Cycle(5),
+        frame(1),
+        frame(2),
+        frame(30),
+        frame(31),
+        end,
+    ];
+    targets.extend(plain.script.iter().step_by(9).map(|change| change.0));
+    for _ in 0..20 {
+        let cycle = Cycle(random.below(end.0 as usize) as u64);
+        targets.extend([cycle, cycle.frame().start()]);
+    }
+    targets.sort();
+    let mut expected: Vec<_> = targets.iter().map(|&at| (at, plain.sight_at(at))).collect();
+    while !expected.is_empty() {
+        let (target, sight) = expected.swap_remove(random.below(expected.len()));
+        timeline.seek(target);
+        assert_eq!(Sight::of(timeline), sight, "at {target:?}");
+        assert!(timeline.usage().used <= timeline.usage().budget);
+    }
+    assert_eq!(timeline.end(), end, "seeking cuts nothing");
+}
+
+fn plain_run(rom: &[u8], model: Model, frames: u64) -> PlainRun {
+    PlainRun::new(power_on(rom, model), random_script(frames, 1))
+}
+
+#[test]
+fn a_seek_to_any_cycle_equals_a_plain_run_in_bytes_picture_and_serial_output() {
+    for model in Model::ALL {
+        let mut timeline = played(BUSY, model, DEFAULT_BUDGET, 400);
+        assert!(!timeline.serial().is_empty());
+        assert_seeks_match_a_plain_run(&mut timeline, plain_run(BUSY, model, 400));
+    }
+}
+
+#[test]
+fn every_cycle_stays_exact_after_the_arena_has_wrapped_many_times() {
+    let mut timeline = played(BUSY, Model::Cgb, 24 * KIB, 2400);
+    let in_arena = timeline.end().0 - timeline.map().entries[0].cycle.0;
+    assert!(in_arena < timeline.end().0 / 5, "{:?}", timeline.usage());
+    assert_seeks_match_a_plain_run(&mut timeline, plain_run(BUSY, Model::Cgb, 2400));
+}
+
+#[test]
+fn the_budget_can_be_lowered_and_raised_without_losing_the_reach() {
+    let mut timeline = Timeline::new(power_on(BUSY, Model::Dmg), MIB);
+    timeline.set_script(random_script(900, 1));
+    for budget in [MIB, 48 * KIB, 4 * MIB] {
+        timeline.set_budget(budget);
+        assert!(timeline.usage().used <= budget);
+        play(&mut timeline, 300);
+    }
+    assert_seeks_match_a_plain_run(&mut timeline, plain_run(BUSY, Model::Dmg, 900));
+}
+
+#[test]
+fn a_log_that_outgrows_the_budget_loses_its_oldest_part_and_says_so() {
+    let mut timeline = Timeline::new(power_on(COUNTER, Model::Dmg), 16 * KIB);
+    let mut sights = Vec::new();
+    for number in 0..600 {
+        for change in 0..10 {
+            timeline.set_buttons(Buttons((number + change) as u8));
+        }
+        sights.push(Sight::of(&mut timeline));
+        play(&mut timeline, 1);
+    }
+    let oldest = timeline.oldest().frame().0;
+    assert!((300..550).contains(&oldest), "{:?}", timeline.usage());
+    timeline.seek(Cycle(0));
+    assert_eq!(timeline.position().frame().0, oldest);
+    timeline.seek(frame(oldest + 3));
+    assert_eq!(Sight::of(&mut timeline), sights[oldest as usize + 3]);
+}
+
+#[test]
+fn with_no_budget_play_is_the_same_and_nothing_is_kept() {
+    let expected = Sight::of(&mut played(BUSY, Model::Dmg, MIB, 70));
+    for budget in [0, 100] {
+        let mut timeline = played(BUSY, Model::Dmg, budget, 70);
+        timeline.seek(Cycle(0));
+        assert!(!timeline.rewind(1, &mut Vec::new()));
+        assert_eq!((timeline.usage().used, timeline.usage().snapshots), (0, 0));
+        assert_eq!(Sight::of(&mut timeline).0[..2], expected.0[..2]);
+
+        timeline.set_budget(MIB);
+        play(&mut timeline, 40);
+        timeline.seek(Cycle(0));
+        assert_eq!(Sight::of(&mut timeline).0[..2], expected.0[..2]);
+    }
+}
+
+#[test]
+fn running_forward_in_the_past_follows_the_recorded_input_and_then_records() {
+    let mut timeline = played(BUSY, Model::Cgb, MIB, 100);
+    timeline.seek(frame(20) + 999);
+    play(&mut timeline, 110);
+    let expected = plain_run(BUSY, Model::Cgb, 100).sight_at(frame(130));
+    assert_eq!(Sight::of(&mut timeline), expected);
+    assert!(timeline.is_live() && timeline.branches().is_empty());
+}
+
+#[test]
+fn rewinding_undoes_a_loaded_state_and_the_position_only_grows() {
+    let mut timeline = played(BUSY, Model::Cgb, MIB, 10);
+    let saved = timeline.machine().snapshot().to_vec();
+    play(&mut timeline, 40);
+    let before = Sight::of(&mut timeline);
+    play(&mut timeline, 1);
+
+    let now = timeline.now();
+    assert!(timeline.load_state(&saved[1..], None).is_err());
+    timeline.load_state(&saved, None).unwrap();
+    assert_eq!(
+        (timeline.now(), timeline.machine().snapshot()),
+        (now, &saved[..])
+    );
+    let mut after = Vec::new();
+    for _ in 0..20 {
+        after.push((timeline.position(), Sight::of(&mut timeline)));
+        timeline.run_until(timeline.position() + DOTS_PER_FRAME / 3);
+    }
+    timeline.seek(frame(50));
+    assert_eq!(Sight::of(&mut timeline), before);
+    for (position, sight) in after.into_iter().rev() {
+        timeline.seek(position);
+        assert_eq!(Sight::of(&mut timeline), sight, "at {position:?}");
+    }
+    assert_eq!(timeline.marks()[0].kind, MarkKind::Loaded);
+}
+
+#[test]
+fn a_held_rewind_crosses_into_deep_history_with_a_new_exact_picture_at_each_step() {
+    let mut plain = plain_run(BUSY, Model::Dmg, 1500);
+    let sights: Vec<_> = (0..300).map(|n| plain.sight_at(frame(5 * n))).collect();
+    let mut timeline = played(BUSY, Model::Dmg, 4 * MIB, 1500);
+    timeline.set_budget(16 * KIB);
+    timeline.set_budget(4 * MIB);
+    assert!(timeline.map().entries[0].cycle > frame(600));
+
+    let mut sound = Vec::new();
+    for (step, &sight) in sights.iter().enumerate().rev() {
+        assert!(timeline.rewind(5, &mut sound));
+        assert_eq!(timeline.position().frame().0, 5 * step as u64);
+        assert_eq!(Sight::of(&mut timeline), sight);
+    }
+    assert!(!timeline.rewind(5, &mut sound), "it rests at the start");
+    assert_eq!(sound.len(), 300 * 804);
+}
+
+#[test]
+fn rewinding_plays_the_sound_backward() {
+    let mut timeline = played(BUSY, Model::Dmg, MIB, 50);
+    let (mut forward, mut backward) = (Vec::new(), Vec::new());
+    timeline.run_frame();
+    timeline.machine().take_sound(&mut forward);
+    play(&mut timeline, 1);
+    timeline.rewind(1, &mut backward);
+
+    let slope = |sound: &[[i16; 2]]| -> Vec<f64> {
+        let steps = sound
+            .windows(5)
+            .map(|w| f64::from(w[4][0]) - f64::from(w[0][0]));
+        steps.take(790).collect()
+    };
+    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+    backward.reverse();
+    let (a, b) = (slope(&forward), slope(&backward));
+    let likeness = dot(&a, &b) / (dot(&a, &a) * dot(&b, &b)).sqrt();
+    assert!(likeness > 0.7, "{likeness}");
+}
+
+#[test]
+fn a_far_seek_reports_progress_and_moves_nothing_until_it_is_ready() {
+    let mut timeline = played(BUSY, Model::Dmg, MIB, 900);
+    timeline.set_budget(16 * KIB);
+    timeline.set_budget(MIB);
+    let (start, mut shares) = (Sight::of(&mut timeline), Vec::new());
+    let target = frame(600);
+    while let Progress::Working(share) = timeline.prepare_seek(target, 4 * DOTS_PER_FRAME) {
+        shares.push(share);
+    }
+    assert!(shares.len() > 3 && shares.is_sorted(), "{shares:?}");
+    assert_eq!(Sight::of(&mut timeline), start);
+    timeline.seek(target);
+    let expected = plain_run(BUSY, Model::Dmg, 900).sight_at(target);
+    assert_eq!(Sight::of(&mut timeline), expected);
+}
+
+/// Notes the moment before each instruction.
+#[derive(Default)]
+struct Trace(Vec<Moment>, Offset);
+
+impl Observer for Trace {
+    fn before_instruction(&mut self, view: &mut View) -> bool {
+        let (cycle, step) = (self.1.cycle(view.clock()), self.1.step(view.steps()));
+        self.0.push(Moment { cycle, step });
+        false
+    }
+}
+
+impl Watcher for Trace {
+    fn set_offset(&mut self, offset: Offset) {
+        self.1 = offset;
+    }
+}
+
+#[test]
+fn replays_tile_and_a_seek_by_step_lands_where_an_observer_saw_that_step() {
+    let mut timeline = played(BUSY, Model::Cgb, MIB, 5);
+    let saved = timeline.machine().snapshot().to_vec();
+    play(&mut timeline, 35);
+    timeline.load_state(&saved, None).unwrap();
+    play(&mut timeline, 30);
+
+    let mut trace = Trace::default();
+    for from in (0..timeline.end().0).step_by(500_001) {
+        assert!(!timeline.replay(Cycle(from), Cycle(from + 500_001), &mut trace));
+    }
+    assert!(trace.0.iter().map(|at| at.step.0).eq(0..timeline.step().0));
+    let far_apart = trace.0.iter().step_by(trace.0.len() / 20);
+    for &moment in far_apart.chain(trace.0.iter().rev().take(20)) {
+        timeline.seek(moment.step);
+        assert_eq!(timeline.now(), moment);
+    }
+    timeline.seek(Step(u64::MAX));
+    assert!(timeline.is_live());
+}
+
+/// Goes back and plays on differently. Returns what the end of the abandoned future looked like.
+pub fn fork(timeline: &mut Timeline, at: u64, frames: u64) -> Sight {
+    let abandoned = Sight::of(timeline);
+    timeline.seek(frame(at));
+    let other = Buttons(!timeline.machine().buttons().0);
+    timeline.set_buttons(other);
+    play(timeline, frames);
+    abandoned
+}
+
+#[test]
+fn every_abandoned_future_can_be_returned_to_exactly() {
+    let mut timeline = played(BUSY, Model::Cgb, 8 * MIB, 200);
+    let mut ends = Vec::new();
+    for (at, frames) in [(150, 40), (160, 45), (20, 70), (20, 35), (40, 5)] {
+        let sight = fork(&mut timeline, at, frames);
+        ends.push((timeline.latest_branch().unwrap(), sight));
+    }
+    assert!(
+        timeline
+            .branches()
+            .iter()
+            .any(|branch| branch.parent.is_some())
+    );
+    assert!(!timeline.switch_branch(999));
+
+    // A switch splits and renumbers lines, so each end is looked for among all that there are.
+    let mut unseen: Vec<_> = ends.iter().map(|end| end.1).collect();
+    unseen.push(Sight::of(&mut timeline));
+    assert!(timeline.switch_branch(ends[0].0));
+    assert_eq!(Sight::of(&mut timeline), ends[0].1);
+    assert_seeks_match_a_plain_run(&mut timeline, plain_run(BUSY, Model::Cgb, 200));
+    for _ in 0..12 {
+        timeline.switch_branch(timeline.branches()[0].id);
+        let sight = Sight::of(&mut timeline);
+        unseen.retain(|other| *other != sight);
+    }
+    assert_eq!((unseen, timeline.branches().len()), (vec![], 5));
+}
+
+#[test]
+fn hundreds_of_casual_rewinds_leave_few_branches_and_spare_the_named_and_the_long() {
+    let mut timeline = played(COUNTER, Model::Dmg, MIB, 900);
+    fork(&mut timeline, 100, 10);
+    let long = timeline.latest_branch().unwrap();
+    fork(&mut timeline, 109, 5);
+    let named = timeline.latest_branch().unwrap();
+    timeline.name_branch(named, "keep");
+    for _ in 0..200 {
+        let now = timeline.position().frame().0;
+        fork(&mut timeline, now - 2, 3);
+    }
+    let ids: Vec<_> = timeline.branches().iter().map(|branch| branch.id).collect();
+    assert_eq!(
+        (ids.len(), &ids[..2], ids[12]),
+        (13, &[long, named][..], 202)
+    );
+    assert!(timeline.usage().branches < 8 * KIB);
+}
+
+#[test]
+fn marks_go_with_their_branch_and_come_back_with_it() {
+    let mut timeline = played(COUNTER, Model::Dmg, MIB, 20);
+    timeline.add_mark(MarkKind::Bookmark, " boss ");
+    fork(&mut timeline, 10, 5);
+    assert_eq!(timeline.marks(), []);
+    timeline.switch_branch(timeline.latest_branch().unwrap());
+    assert_eq!(timeline.marks()[0].name, "boss");
+    timeline.remove_bookmark(timeline.position());
+    assert_eq!(timeline.marks(), []);
+}
+
+#[test]
+fn looking_elsewhere_shows_the_right_pictures_and_changes_nothing() {
+    let mut timeline = played(BUSY, Model::Cgb, MIB, 100);
+    let before = Sight::of(&mut timeline);
+    let (past, ahead) = (timeline.thumbnail(frame(44)), timeline.run_ahead(2));
+    let mut expected = random_script(100, 1);
+    expected.retain(|change| change.0 <= frame(90));
+    expected.drain(..expected.partition_point(|change| change.0 <= frame(40)) - 1);
+    let changes = timeline.button_changes(frame(40), frame(90));
+    assert!(changes.iter().map(|c| c.1).eq(expected.iter().map(|c| c.1)));
+    assert_eq!(Sight::of(&mut timeline), before);
+
+    timeline.run_until(timeline.position() + 2 * DOTS_PER_FRAME);
+    assert_eq!(timeline.machine().picture(), &ahead);
+    timeline.seek(frame(44));
+    assert_eq!(timeline.machine().picture(), &past);
+}
