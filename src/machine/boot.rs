@@ -7,6 +7,7 @@ use super::console::Console;
 use super::cpu::Register;
 use super::layout::Flag;
 use super::ppu::Lcdc;
+use super::sgb::Sgb;
 use super::{Machine, Model, State, compat_palettes, interrupts};
 
 const SHORT_BOOT_ROM: usize = 0x100;
@@ -114,6 +115,9 @@ impl Machine {
         state.timer.synced_at = state.clock;
         state.ppu.power_on(state.clock);
         state.apu = Apu::power_on(model);
+        if model == Model::Sgb {
+            state.sgb = Sgb::new(&self.rom_bytes[self.rom.header().boot_offset..]);
+        }
         state.oam_dma.register = if model == Model::Cgb { 0x00 } else { 0xFF };
         state.vram_dma.length = 0x7F;
         fill_with_noise(&mut state.wram[..if model == Model::Cgb { 0x8000 } else { 0x2000 }]);

@@ -56,6 +56,11 @@ impl Console {
         self.board == Board::CGB
     }
 
+    #[inline]
+    pub fn is_sgb(&self) -> bool {
+        self.board == Board::SGB
+    }
+
     /// The dots in one M-cycle.
     #[inline]
     pub fn m_cycle(&self) -> u64 {

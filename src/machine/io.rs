@@ -79,6 +79,7 @@ impl Machine {
         let state = &self.state;
         let console = &state.console;
         match address {
+            P1 if console.is_sgb() => state.sgb.read_p1(state.joypad.read()),
             P1 => state.joypad.read(),
             SB => state.serial.sb,
             SC => state.serial.read_sc(console.cgb_mode.get()),
@@ -124,6 +125,8 @@ impl Machine {
         let state = &mut *self.state;
         match address {
             P1 => {
+                self.sgb_sees_p1(value, now);
+                let state = &mut *self.state;
                 state.joypad.write(value, &mut state.interrupts);
                 if state.interrupts.pending() != 0 {
                     self.scheduler.interrupt_cpu();
@@ -213,6 +216,9 @@ impl Machine {
             ppu.begin_write(address, value, &mut wiring);
         }
         self.sync_video(now.saturating_add_signed(stages.settled.into()));
+        if address == LCDC {
+            self.sgb_sees_lcdc(value);
+        }
         let (ppu, mut wiring) = self.wired_ppu();
         ppu.write(address, value, now, &mut wiring);
         self.reschedule(Event::Video);

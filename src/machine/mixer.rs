@@ -104,13 +104,13 @@ impl Mixer {
     }
 
     /// While it is off, no time passes in the mixer.
-    pub fn set_enabled(&mut self, on: bool, _now: u64) {
+    pub fn set_enabled(&mut self, on: bool) {
         self.stale |= on && !self.enabled;
         self.enabled = on;
     }
 
     /// Takes the channels' next levels as they come, with no step, since the machine has jumped.
-    pub fn restart(&mut self, _now: u64) {
+    pub fn restart(&mut self) {
         self.stale = true;
     }
 
@@ -120,7 +120,7 @@ impl Mixer {
     }
 
     /// Appends the samples that are complete.
-    pub fn take(&mut self, _now: u64, out: &mut Vec<[i16; 2]>) {
+    pub fn take(&mut self, out: &mut Vec<[i16; 2]>) {
         let count = self.finished_samples();
         let mut charge = self.charge;
         out.extend(

@@ -32,6 +32,7 @@ pub mod ppu;
 mod run;
 mod scheduler;
 mod serial;
+pub mod sgb;
 mod sleep;
 mod state;
 mod sync;
@@ -61,6 +62,7 @@ pub use observer::{Access, Accessor, Observer, Unobserved, View};
 pub use output::{Output, PICTURE_LEAD};
 pub use picture::{Picture, Pixel};
 pub use ppu::{Beam, Layers};
+pub use sgb::Border;
 pub use state::State;
 pub use time::{Cycle, Frame, Step};
 
@@ -193,7 +195,7 @@ impl Machine {
     fn adopt_state(&mut self) {
         self.state.sanitize();
         self.screen.forget_state();
-        self.mixer.restart(self.state.clock);
+        self.mixer.restart();
         self.sent.clear();
         self.find_patched_pages();
         self.map_pages();

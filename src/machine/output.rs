@@ -30,7 +30,7 @@ impl Machine {
         self.sync_video(now);
         self.sync_apu(now);
         self.screen.set_drawing(output.picture);
-        self.mixer.set_enabled(output.sound, now);
+        self.mixer.set_enabled(output.sound);
     }
 
     pub fn set_layers(&mut self, layers: Layers) {
@@ -46,14 +46,13 @@ impl Machine {
     /// The last finished picture, or a blank one if the LCD shows none.
     pub fn picture(&mut self) -> &Picture {
         self.sync_video(self.state.clock);
-        self.screen.picture(&self.state.ppu, self.state.console)
+        self.screen.picture(&self.state)
     }
 
     /// The frame that is being drawn, up to the beam, over the last finished one.
     pub fn picture_in_progress(&mut self) -> Picture {
         self.state();
-        self.screen
-            .picture_in_progress(&self.state.ppu, self.state.console)
+        self.screen.picture_in_progress(&self.state)
     }
 
     /// Nothing while the LCD is off.
@@ -75,9 +74,8 @@ impl Machine {
 
     /// Appends the sound made since the last call, at 48 kHz. Only the last few frames are kept.
     pub fn take_sound(&mut self, out: &mut Vec<[i16; 2]>) {
-        let now = self.state.clock;
-        self.sync_apu(now);
-        self.mixer.take(now, out);
+        self.sync_apu(self.state.clock);
+        self.mixer.take(out);
     }
 
     /// Appends the bytes sent over the link port since the last call.

@@ -34,6 +34,7 @@ impl Machine {
     fn run_stretch<O: Observer>(&mut self, target: u64, observer: &mut O) -> bool {
         self.run_due_events(self.state.clock);
         if self.state.ppu.frame_ended.take() {
+            self.sgb_sees_frame();
             self.apply_ram_cheats();
         }
         let state = &self.state;

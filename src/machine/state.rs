@@ -13,6 +13,7 @@ use super::layout::{Field, Layout, state_struct};
 use super::oam_dma::OamDma;
 use super::ppu::Ppu;
 use super::serial::Serial;
+use super::sgb::Sgb;
 use super::timer::Timer;
 use super::vram_dma::VramDma;
 
@@ -46,6 +47,7 @@ state_struct! {
         pub ppu: Ppu,
         pub wram: [u8; 8 * WRAM_BANK],
         pub cheats: Cheats,
+        pub sgb: Sgb,
         pub cartridge_ram: [u8; MAX_RAM],
     }
 }
@@ -87,6 +89,7 @@ impl State {
         self.cartridge.sanitize(now);
         self.ppu.sanitize(now);
         self.ppu.set_dma_cursor(self.oam_dma.cursor());
+        self.sgb.sanitize();
         self.cheats.sanitize(now);
     }
 }

@@ -14,12 +14,13 @@ mod pulse;
 mod registers;
 mod sequencer;
 mod sweep;
+#[cfg(test)]
+mod tests;
 mod view;
 mod wave;
 
 use super::layout::{Flag, state_struct};
 use super::mixer::{MAX_TICKS, Mixer};
-use super::time::DOTS_PER_SECOND;
 use envelope::Envelope;
 use noise::Noise;
 use pulse::Pulse;
@@ -135,9 +136,7 @@ impl Apu {
     }
 
     pub fn sanitize(&mut self, now: u64) {
-        self.caught_up = self
-            .caught_up
-            .clamp(now.saturating_sub(DOTS_PER_SECOND), now);
+        self.caught_up = now;
         self.phase %= 4;
         self.pulses.iter_mut().for_each(Pulse::sanitize);
         self.sweep.sanitize();

@@ -26,6 +26,7 @@ use super::timing::Timing;
 use super::vram_dma::VramDma;
 
 pub use oam_bug::OamAccess;
+pub use objects::OBJECTS_PER_LINE;
 pub use palettes::PaletteMemory;
 pub use registers::{Attributes, Lcdc};
 pub use screen::{Beam, Layers, Screen};
@@ -139,6 +140,11 @@ impl Ppu {
             Glass::WHITE
         };
         self.lyc_matches.set(self.ly(console) == self.lyc);
+    }
+
+    /// Whether the last finished picture is on the LCD.
+    pub fn shows_picture(&self) -> bool {
+        self.glass == Glass::PICTURE
     }
 
     #[inline]

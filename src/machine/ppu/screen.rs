@@ -7,7 +7,7 @@ use super::whole_line::Strip;
 use super::{FIRST_VBLANK_LINE, Glass, Ppu};
 use crate::machine::console::Console;
 use crate::machine::picture::WIDTH;
-use crate::machine::{Picture, Pixel};
+use crate::machine::{Picture, Pixel, State};
 
 const PALETTES: usize = 16;
 
@@ -49,7 +49,8 @@ pub struct Ink {
 pub struct Screen {
     pub(super) drawing: Picture,
     finished: Picture,
-    blank: Picture,
+    /// What is shown when that is not `finished` as it is.
+    shown: Picture,
     wants_pictures: bool,
     pub layers: Layers,
     pub(super) object_index: ObjectIndex,
@@ -74,7 +75,7 @@ impl Screen {
         Screen {
             drawing: blank.clone(),
             finished: blank.clone(),
-            blank,
+            shown: blank,
             wants_pictures: true,
             layers: Layers::ALL,
             object_index: ObjectIndex::STALE,
@@ -162,25 +163,34 @@ impl Screen {
     }
 
     /// What the LCD shows.
-    pub fn picture(&mut self, ppu: &Ppu, console: Console) -> &Picture {
-        let pixel = match ppu.glass {
-            Glass::PICTURE => return &self.finished,
-            Glass::BLACK => Pixel::from_rgb555(0),
-            _ => white(console),
-        };
-        if self.blank.rows[0][0] != pixel {
-            self.blank.rows.as_flattened_mut().fill(pixel);
+    pub fn picture(&mut self, state: &State) -> &Picture {
+        let shown = self.shown.rows.as_flattened_mut();
+        match state.ppu.glass {
+            Glass::PICTURE if !state.console.is_sgb() => return &self.finished,
+            Glass::PICTURE => shown.copy_from_slice(self.finished.pixels()),
+            Glass::BLACK => shown.fill(Pixel::from_rgb555(0)),
+            _ => shown.fill(white(state.console)),
         }
-        &self.blank
+        if state.console.is_sgb() {
+            state.sgb.colour(&mut self.shown);
+        }
+        &self.shown
     }
 
     /// This frame up to the beam, over what the LCD shows.
-    pub fn picture_in_progress(&mut self, ppu: &Ppu, console: Console) -> Picture {
-        let mut picture = self.picture(ppu, console).clone();
-        if let Some(beam) = ppu.beam().filter(|beam| beam.line < FIRST_VBLANK_LINE) {
+    pub fn picture_in_progress(&mut self, state: &State) -> Picture {
+        let mut picture = self.picture(state).clone();
+        if let Some(beam) = state
+            .ppu
+            .beam()
+            .filter(|beam| beam.line < FIRST_VBLANK_LINE)
+        {
             let drawn = usize::from(beam.line) * WIDTH + usize::from(beam.x);
             picture.rows.as_flattened_mut()[..drawn]
                 .copy_from_slice(&self.drawing.pixels()[..drawn]);
+        }
+        if state.console.is_sgb() {
+            state.sgb.colour(&mut picture);
         }
         picture
     }
