@@ -1,6 +1,11 @@
 //! A Game Boy and Game Boy Color emulator in which no moment of play is ever lost.
 
+mod cli;
 mod files;
 mod history;
 mod machine;
 mod timeline;
+
+// The binary's entry point, which is no part of the library's interface.
+#[doc(hidden)]
+pub use cli::main as command_line;

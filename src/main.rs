@@ -1,1 +1,5 @@
-fn main() {}
+//! The `yesterboy` program.
+
+fn main() -> std::process::ExitCode {
+    yesterboy::command_line()
+}

@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::Path;
+use std::time::SystemTime;
 
 use atomic_write_file::AtomicWriteFile;
 
@@ -63,6 +64,17 @@ pub fn size_in_words(bytes: usize) -> String {
     }
 }
 
+/// Fails early for a path that plainly cannot be written, without touching it.
+pub fn check_destination(path: &Path) -> Result<(), FileError> {
+    match path.parent() {
+        _ if path.is_dir() => Err(FileError::new(path, folder_error())),
+        Some(folder) if folder != "" && !folder.is_dir() => {
+            Err(FileError::new(path, "its folder does not exist"))
+        }
+        _ => Ok(()),
+    }
+}
+
 /// Replaces a file's contents, all or nothing.
 pub fn write(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
     write_with(path, |file| file.write_all(bytes))
@@ -70,10 +82,28 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
 
 /// Like [`write`], and makes the file's folder first.
 pub fn write_with_folder(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
-    if let Some(folder) = path.parent() {
-        fs::create_dir_all(folder).in_file(folder)?;
-    }
+    make_folder_of(path)?;
     write(path, bytes)
+}
+
+pub fn make_folder_of(path: &Path) -> Result<(), FileError> {
+    let folder = path.parent().unwrap_or(path);
+    fs::create_dir_all(folder).in_file(folder)
+}
+
+/// Writes the `bytes` of the file `original` to another path, with the original's time.
+pub fn write_copy(path: &Path, bytes: &[u8], original: &Path) -> Result<(), FileError> {
+    write_with(path, |copy| {
+        copy.write_all(bytes)?;
+        // Not every file system lets the time be set, and the bytes matter more.
+        let _ = modified(original).map(|time| copy.file().set_modified(time));
+        Ok(())
+    })
+}
+
+/// When a file was last written, if it is there.
+pub fn modified(path: &Path) -> Option<SystemTime> {
+    fs::metadata(path).ok()?.modified().ok()
 }
 
 /// Replaces a file with what `fill` writes. If anything fails, the old file stays.

@@ -71,12 +71,7 @@ impl WavFile {
     }
 
     pub fn finish(self) -> Result<(), FileError> {
-        self.finish_at(MOST_SAMPLES)
-    }
-
-    /// Ends the recording, and drops what follows the first `samples`.
-    pub fn finish_at(self, samples: u64) -> Result<(), FileError> {
-        let data_size = self.samples.min(samples) as u32 * BYTES_PER_SAMPLE;
+        let data_size = self.samples as u32 * BYTES_PER_SAMPLE;
         let finish = || {
             let mut file = self.file.into_inner()?;
             // A pipe keeps the header of unknown length, which its readers expect.
@@ -96,7 +91,7 @@ fn set_wav_size(file: &mut File, data_size: u32) -> io::Result<()> {
         file.seek(SeekFrom::Start(size_field.into()))?;
         file.write_all(&(end - size_field - 4).to_le_bytes())?;
     }
-    file.set_len(end.into())
+    Ok(())
 }
 
 #[cfg(test)]
@@ -104,12 +99,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_recording_opens_with_its_format_and_is_cut_where_asked() {
+    fn a_recording_opens_with_its_format_and_its_samples() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("sound.wav");
         let mut wav = WavFile::create(&path).unwrap();
-        wav.append(&[[1, -2], [3, -4], [5, -6]]).unwrap();
-        wav.finish_at(2).unwrap();
+        wav.append(&[[1, -2], [3, -4]]).unwrap();
+        wav.finish().unwrap();
 
         let reader = hound::WavReader::open(&path).unwrap();
         assert_eq!(reader.spec(), WAV_FORMAT);

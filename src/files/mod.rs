@@ -3,12 +3,15 @@
 //!
 //! Every file is untrusted: it is read up to a limit, and refused with a [`FileError`].
 
+pub mod battery;
 pub mod bytes;
 pub mod disk;
 mod error;
+pub mod field_table;
 pub mod media;
 pub mod rom;
 pub mod script;
+pub mod state;
 #[cfg(test)]
 mod testing;
 pub mod text;

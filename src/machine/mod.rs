@@ -28,6 +28,7 @@ mod observer;
 mod output;
 mod pages;
 pub mod picture;
+pub mod portable;
 pub mod ppu;
 mod run;
 mod scheduler;

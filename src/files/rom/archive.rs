@@ -24,7 +24,9 @@ pub fn unpack_zip(bytes: &[u8], entry: Option<&str>) -> Result<Vec<u8>, OpenErro
     let mut zip = ZipArchive::new(Cursor::new(bytes)).map_err(unreadable)?;
     let mut roms = list_roms(&mut zip)?;
     if let Some(wanted) = entry {
-        roms.retain(|(_, name)| Path::new(name) == Path::new(wanted));
+        roms.retain(|(_, name)| {
+            Path::new(name.trim_start_matches('/').trim_start_matches("./")) == Path::new(wanted)
+        });
         if roms.is_empty() {
             return Err(OpenError::NoSuchEntry(wanted.to_owned()));
         }

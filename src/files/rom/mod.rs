@@ -9,8 +9,9 @@ mod tests;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use super::{FileError, InFile, disk};
+use super::{FileError, InFile, battery, disk};
 use crate::machine::cartridge::{Rom, RomError};
+use crate::machine::{BootRom, Model};
 use content::{COPIER_HEADER_SIZE, Content};
 use patch::PatchError;
 
@@ -56,6 +57,8 @@ fn list(names: &[String]) -> String {
 #[derive(Debug)]
 pub struct RomFile {
     pub rom: Rom,
+    /// In bytes, unpacked and patched but not padded.
+    pub size: usize,
     /// What the player should be told: the patch that was applied, and the header's faults.
     pub notes: Vec<String>,
 }
@@ -63,8 +66,12 @@ pub struct RomFile {
 /// Opens a ROM by its content, whatever its name. A path that goes on past a zip file, such as
 /// `games.zip/first.gb`, chooses one of the ROMs in it.
 pub fn open(path: &Path) -> Result<RomFile, FileError> {
-    let file = split_entry(path).0;
-    from_bytes(disk::read(file, SIZE_LIMIT)?, path)
+    from_bytes(read_file(path)?, path)
+}
+
+/// The file that a ROM's path leads to or into.
+pub fn read_file(path: &Path) -> Result<Vec<u8>, FileError> {
+    disk::read(split_entry(path).0, SIZE_LIMIT)
 }
 
 /// Like [`open`], for a file that has been read already.
@@ -72,11 +79,42 @@ pub fn from_bytes(bytes: Vec<u8>, path: &Path) -> Result<RomFile, FileError> {
     let (file, entry) = split_entry(path);
     let mut notes = Vec::new();
     let bytes = unpack(bytes, entry.as_deref()).in_file(file)?;
+    if has_extension(path, &battery::EXTENSIONS) && !is_evident(&bytes) {
+        return Err(OpenError::OtherContent("a battery save")).in_file(path);
+    }
     let bytes = bare_rom(bytes, &mut notes).in_file(path)?;
     let bytes = apply_patch(bytes, path, &mut notes)?;
+    let size = bytes.len();
     let rom = Rom::new(bytes).in_file(path)?;
     notes.extend(rom.warnings().iter().map(ToString::to_string));
-    Ok(RomFile { rom, notes })
+    Ok(RomFile { rom, size, notes })
+}
+
+/// Whether a file shows itself to be a ROM or an archive, as opposed to merely passing for one.
+pub fn is_evident(bytes: &[u8]) -> bool {
+    !matches!(
+        content::judge(bytes, bytes.len()),
+        Content::Unknown | Content::Other(_)
+    )
+}
+
+pub fn open_boot_rom(path: &Path, model: Model) -> Result<BootRom, FileError> {
+    let boot_rom = BootRom::new(&disk::read(path, SIZE_LIMIT)?).in_file(path)?;
+    if !boot_rom.fits(model) {
+        return Err(FileError::new(
+            path,
+            format!("the boot ROM is for another model than {model}"),
+        ));
+    }
+    Ok(boot_rom)
+}
+
+/// The path that chooses one of an archive's [`choices`].
+pub fn entry_path(archive: &Path, name: &str) -> PathBuf {
+    let mut path = archive.as_os_str().to_owned();
+    // Joining would let a name that starts with a slash replace the archive's path.
+    path.push(format!("/{name}"));
+    path.into()
 }
 
 /// The names to choose from, if [`open`] failed because an archive holds several ROMs.
@@ -120,7 +158,7 @@ pub fn bare_name(path: &Path) -> OsString {
     name.into()
 }
 
-fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     let extension = path.extension().unwrap_or_default();
     let mut known = extensions.iter();
     known.any(|known| extension.eq_ignore_ascii_case(known))

@@ -126,7 +126,7 @@ impl Header {
         let cartridge_type = fields[CARTRIDGE_TYPE];
         let has_clock = matches!(cartridge_type, 0x0F | 0x10 | 0xFE);
         let header = Header {
-            title: title(fields),
+            title: title_of(&fields[TITLE..=CGB_FLAG]),
             supports_cgb: fields[CGB_FLAG] & 0x80 != 0,
             requires_cgb: fields[CGB_FLAG] == 0xC0,
             supports_sgb: fields[SGB_FLAG] == 0x03 && fields[OLD_LICENSEE] == 0x33,
@@ -184,8 +184,9 @@ fn sum_of_rom(rom: &[u8]) -> u16 {
         .fold(0, |sum, &byte| sum.wrapping_add(byte.into()))
 }
 
-fn title(fields: &[u8]) -> String {
-    let title: String = fields[TITLE..=CGB_FLAG]
+/// The printable part of a header's title field.
+pub fn title_of(field: &[u8]) -> String {
+    let title: String = field
         .iter()
         .take_while(|&&byte| byte != 0)
         .map(|&byte| {

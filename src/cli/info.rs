@@ -1,0 +1,165 @@
+//! `yesterboy info`: what a file holds, judged by its content.
+
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueHint};
+use serde::ser::{Serialize, Serializer};
+use serde_json::Value;
+
+use super::{Failure, output};
+use crate::files::battery::{self, Footer};
+use crate::files::bytes::hexadecimal;
+use crate::files::disk::size_in_words;
+use crate::files::rom::{self, RomFile};
+use crate::files::state::bess::Bess;
+use crate::files::state::{self, SaveState};
+use crate::files::{FileError, InFile};
+use crate::machine::cartridge::ClockTime;
+
+#[derive(Args)]
+pub struct Arguments {
+    /// A ROM, a battery save, a save state or a history file
+    #[arg(value_hint = ValueHint::FilePath)]
+    file: PathBuf,
+
+    /// Print the description as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+/// JSON keys with their values, in the order in which people read them.
+struct Description(Vec<(&'static str, Value)>);
+
+impl Description {
+    fn of_kind(kind: &str) -> Description {
+        Description(vec![("kind", kind.into())])
+    }
+
+    fn with(mut self, key: &'static str, value: impl Into<Value>) -> Description {
+        self.0.push((key, value.into()));
+        self
+    }
+
+    /// A list has a row for each item, and what is absent has none.
+    fn rows(&self) -> Vec<(String, String)> {
+        let rows = self.0.iter().flat_map(|(key, value)| {
+            let items = value
+                .as_array()
+                .map_or(std::slice::from_ref(value), Vec::as_slice);
+            let words = items.iter().filter_map(|item| in_words(key, item));
+            words.map(|words| (key.replace('_', " "), words))
+        });
+        rows.collect()
+    }
+}
+
+impl Serialize for Description {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(key, value)| (key, value)))
+    }
+}
+
+fn in_words(key: &str, value: &Value) -> Option<String> {
+    Some(match value {
+        Value::Null => return None,
+        Value::Bool(yes) => if *yes { "yes" } else { "no" }.to_owned(),
+        Value::String(text) => text.clone(),
+        _ if key.ends_with("size") => size_in_words(value.as_u64()? as usize),
+        _ => value.to_string(),
+    })
+}
+
+pub fn info(arguments: &Arguments) -> Result<(), Failure> {
+    let description = describe(&arguments.file)?;
+    if arguments.json {
+        output::print_json(&description)
+    } else {
+        output::print_table(&description.rows())
+    }
+}
+
+fn describe(path: &Path) -> Result<Description, FileError> {
+    let bytes = rom::read_file(path)?;
+    if state::is_ours(&bytes) {
+        return Ok(describe_state(&SaveState::decode(&bytes).in_file(path)?));
+    }
+    if state::is_state(&bytes) {
+        return Ok(describe_bess(&Bess::decode(&bytes).in_file(path)?));
+    }
+    if battery::is_likely_save(path, &bytes) {
+        return Ok(describe_battery_save(&bytes));
+    }
+    match rom::from_bytes(bytes, path) {
+        Ok(file) => Ok(describe_rom(file)),
+        Err(error) => match rom::choices(&error) {
+            Some(names) => Ok(Description::of_kind("archive").with("roms", names)),
+            None => Err(error),
+        },
+    }
+}
+
+fn describe_rom(RomFile { rom, size, notes }: RomFile) -> Description {
+    let header = rom.header();
+    Description::of_kind("rom")
+        .with("title", header.title.as_str())
+        .with("model", rom.preferred_model().to_string())
+        .with("needs_cgb", header.requires_cgb)
+        .with("supports_sgb", header.supports_sgb)
+        .with("mapper", header.mapper.to_string())
+        .with("rom_size", size)
+        .with("ram_size", header.ram_size)
+        .with("battery", header.has_battery)
+        .with("clock", header.has_clock)
+        .with("rumble", header.has_rumble)
+        .with("rom_hash", hexadecimal(&rom.hash()))
+        .with("notes", notes)
+}
+
+fn describe_state(state: &SaveState) -> Description {
+    Description::of_kind("state")
+        .with("format", "yesterboy")
+        .with("version", state::VERSION)
+        .with("title", state.title.as_str())
+        .with("model", state.model.to_string())
+        .with("frame", state.clock.frame().0)
+        .with("cycle", state.clock.0)
+        .with("rom_hash", hexadecimal(&state.rom_hash))
+}
+
+fn describe_bess(state: &Bess) -> Description {
+    Description::of_kind("state")
+        .with("format", "bess")
+        .with("emulator", state.emulator.clone())
+        .with("title", state.title())
+        .with("model", state.console.model.to_string())
+}
+
+fn describe_battery_save(file: &[u8]) -> Description {
+    let (ram, footer) = battery::split(file);
+    let unix_time = footer
+        .map(|footer| footer.unix_time)
+        .filter(|&time| time > 0);
+    let date = unix_time.and_then(|time| jiff::Timestamp::from_second(time.try_into().ok()?).ok());
+    Description::of_kind("battery")
+        .with("size", file.len())
+        .with("ram_size", ram.len())
+        .with(
+            "blank",
+            ram.iter()
+                .all(|&byte| byte == ram[0] && matches!(byte, 0 | 0xFF)),
+        )
+        .with("clock", footer.is_some())
+        .with("clock_time", footer.map(clock_in_words))
+        .with("saved", date.map(|date| date.to_string()))
+}
+
+fn clock_in_words(footer: Footer) -> String {
+    let (day, [hours, minutes, seconds]) = match footer.time {
+        ClockTime::Mbc3(time) => {
+            let [seconds, minutes, hours, day_low, control] = time.live.map(u16::from);
+            ((control & 1) << 8 | day_low, [hours, minutes, seconds])
+        }
+        ClockTime::Huc3(time) => (time.days, [time.minutes / 60, time.minutes % 60, 0]),
+    };
+    format!("day {day}, {hours:02}:{minutes:02}:{seconds:02}")
+}

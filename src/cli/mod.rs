@@ -1,0 +1,67 @@
+//! The command line. It may import every other folder, and no other folder imports it.
+//!
+//! Scripts depend on the names of the commands, their flags and their JSON keys.
+
+mod info;
+mod output;
+mod play;
+mod run;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand, ValueHint};
+
+use play::PlayOptions;
+
+/// Why a command failed, as one line.
+type Failure = Box<dyn std::error::Error>;
+
+/// A Game Boy and Game Boy Color emulator in which no moment of play is ever lost.
+#[derive(Parser)]
+#[command(
+    name = "yesterboy",
+    version,
+    args_conflicts_with_subcommands = true,
+    after_help = "Without a command, the game plays in a window. Hold Backspace to rewind."
+)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Option<Command>,
+
+    /// The game, plain or in a zip or gzip file [default: the bundled game]
+    #[arg(value_hint = ValueHint::FilePath)]
+    rom: Option<PathBuf>,
+
+    #[command(flatten)]
+    options: PlayOptions,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Play without a window, as fast as possible
+    Run(run::Arguments),
+    /// Describe a ROM, a battery save, a save state or a history file
+    Info(info::Arguments),
+}
+
+/// Runs the `yesterboy` program with the arguments of this process.
+pub fn main() -> ExitCode {
+    let line = CommandLine::parse();
+    let result = match line.command {
+        Some(Command::Run(arguments)) => run::run(&arguments),
+        Some(Command::Info(arguments)) => info::info(&arguments),
+        None => play_in_window(line.rom, line.options),
+    };
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => {
+            output::complain(failure);
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn play_in_window(_: Option<PathBuf>, _: PlayOptions) -> Result<(), Failure> {
+    Err("this build has no window; `yesterboy run` plays without one".into())
+}

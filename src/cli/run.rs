@@ -1,0 +1,246 @@
+//! `yesterboy run`: play without a window, and report where that led.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueHint};
+use serde::Serialize;
+
+use super::play::{Play, PlayOptions};
+use super::{Failure, output};
+use crate::files::bytes::hexadecimal;
+use crate::files::media::{self, WavFile};
+use crate::files::{FileError, disk, state};
+use crate::machine::{Frame, Machine};
+use crate::timeline::Timeline;
+
+const ADDRESS_SPACE: usize = 0x1_0000;
+/// Frames between two updates of the progress bar, each of which reads the wall clock.
+const PROGRESS_INTERVAL: u64 = 256;
+
+#[derive(Args)]
+pub struct Arguments {
+    /// The game, plain or in a zip or gzip file
+    #[arg(value_hint = ValueHint::FilePath)]
+    rom: PathBuf,
+
+    /// How many more frames to run; may be 0
+    #[arg(long, value_name = "N")]
+    frames: u64,
+
+    /// Afterwards, seek back to this frame; the outputs describe that moment
+    #[arg(long, value_name = "N")]
+    rewind_to_frame: Option<u64>,
+
+    /// Write the last finished picture
+    #[arg(long, value_name = "FILE.png", value_hint = ValueHint::FilePath)]
+    screenshot: Option<PathBuf>,
+
+    /// Write a save state
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    save_state: Option<PathBuf>,
+
+    /// Write the sound: 48 kHz, 16 bits, stereo
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    wav: Option<PathBuf>,
+
+    /// Read memory; ADDR is hexadecimal, LEN decimal; may be repeated
+    #[arg(long, value_name = "ADDR[:LEN]", value_parser = Peek::parse)]
+    peek: Vec<Peek>,
+
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    options: PlayOptions,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Peek {
+    address: u16,
+    length: usize,
+}
+
+impl Peek {
+    fn parse(text: &str) -> Result<Peek, String> {
+        let (address, length) = text.split_once(':').unwrap_or((text, "1"));
+        let mut prefixes = ["$", "0x", "0X"].into_iter();
+        let digits = prefixes.find_map(|prefix| address.strip_prefix(prefix));
+        let address = u16::from_str_radix(digits.unwrap_or(address), 16)
+            .map_err(|_| "ADDR is hexadecimal, from 0 to ffff")?;
+        let room = ADDRESS_SPACE - usize::from(address);
+        match length.parse() {
+            Ok(length) if (1..=room).contains(&length) => Ok(Peek { address, length }),
+            _ => Err(format!("LEN is decimal, from 1 to {room} at this address")),
+        }
+    }
+
+    fn read(self, machine: &mut Machine) -> String {
+        let addresses = (self.address..=u16::MAX).take(self.length);
+        hexadecimal(&Vec::from_iter(addresses.map(|at| machine.peek(at))))
+    }
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    check_outputs(arguments)?;
+    let mut play = Play::start(&arguments.rom, &arguments.options)?;
+    let first = play.timeline.position().frame().0;
+    let last = first.saturating_add(arguments.frames);
+    let shown = arguments.rewind_to_frame.unwrap_or(last);
+    if shown > last {
+        let cause = format!("cannot rewind to frame {shown}: the run ends at frame {last}");
+        return Err(FileError::new(&arguments.rom, cause).into());
+    }
+
+    let mut wav = arguments.wav.as_deref().map(WavFile::create).transpose()?;
+    play_frames(&mut play, first, last, |frame, sound| match &mut wav {
+        Some(wav) if frame <= shown => wav.append(sound),
+        _ => Ok(()),
+    })?;
+    play.write_files()?;
+
+    let timeline = &mut play.timeline;
+    if let Some(frame) = arguments.rewind_to_frame {
+        rewind(timeline, Frame(frame)).map_err(|cause| FileError::new(&arguments.rom, cause))?;
+    }
+    if let Some(path) = &arguments.screenshot {
+        media::write_picture(path, timeline.machine().picture())?;
+    }
+    if let Some(path) = &arguments.save_state {
+        state::write(path, timeline.machine())?;
+    }
+    wav.map(WavFile::finish).transpose()?;
+
+    let report = Report::of(timeline, &arguments.peek);
+    if arguments.json {
+        output::print_json(&report)
+    } else {
+        output::print_table(&report.rows())
+    }
+}
+
+/// Finds a mistyped path before a long run, and keeps an output from replacing what is played.
+fn check_outputs(arguments: &Arguments) -> Result<(), FileError> {
+    let options = &arguments.options;
+    let inputs = [&options.input, &options.boot_rom, &options.battery];
+    let inputs = inputs.into_iter().flatten().chain([&arguments.rom]);
+    let real_file = |path: &Path| path.canonicalize().ok().filter(|path| path.is_file());
+    let inputs: Vec<PathBuf> = inputs.filter_map(|path| real_file(path)).collect();
+
+    let outputs = [&arguments.screenshot, &arguments.save_state, &arguments.wav];
+    outputs.into_iter().flatten().try_for_each(|path| {
+        if real_file(path).is_some_and(|path| inputs.contains(&path)) {
+            return Err(FileError::new(path, "not overwritten, as the run reads it"));
+        }
+        disk::check_destination(path)
+    })
+}
+
+/// Plays on from frame `first` to frame `last`, and hands over the sound that led up to each.
+fn play_frames(
+    play: &mut Play,
+    first: u64,
+    last: u64,
+    mut hear: impl FnMut(u64, &[[i16; 2]]) -> Result<(), FileError>,
+) -> Result<(), FileError> {
+    let progress = output::progress_bar(last - first);
+    let mut sound = Vec::new();
+    for frame in (first..last).map(|frame| frame + 1) {
+        play.timeline.run_until(Frame(frame).start());
+        play.watch_battery();
+        sound.clear();
+        play.timeline.machine().take_sound(&mut sound);
+        hear(frame, &sound)?;
+        if frame.is_multiple_of(PROGRESS_INTERVAL) {
+            progress.set_position(frame - first);
+        }
+    }
+    Ok(())
+}
+
+fn rewind(timeline: &mut Timeline, frame: Frame) -> Result<(), String> {
+    let oldest = timeline.oldest().frame();
+    if frame < oldest {
+        let (frame, oldest) = (frame.0, oldest.0);
+        return Err(format!(
+            "cannot rewind to frame {frame}: the history starts at frame {oldest}"
+        ));
+    }
+    timeline.seek(frame);
+    Ok(())
+}
+
+#[derive(Serialize)]
+struct Report {
+    model: String,
+    frame: u64,
+    cycle: u64,
+    state_hash: String,
+    peek: BTreeMap<String, String>,
+    serial: String,
+    history: HistoryReport,
+}
+
+#[derive(Serialize)]
+struct HistoryReport {
+    budget: usize,
+    used: usize,
+    snapshots: usize,
+    oldest_frame: u64,
+}
+
+impl Report {
+    fn of(timeline: &mut Timeline, peeks: &[Peek]) -> Report {
+        // Of two peeks at one address, the longer comes last and stays.
+        let mut peeks = peeks.to_vec();
+        peeks.sort();
+        let read = |peek: Peek| {
+            (
+                format!("{:04x}", peek.address),
+                peek.read(timeline.machine()),
+            )
+        };
+        let peek = peeks.into_iter().map(read).collect();
+        let usage = timeline.usage();
+        Report {
+            model: timeline.machine().model().to_string(),
+            frame: timeline.position().frame().0,
+            cycle: timeline.position().0,
+            state_hash: state::hash(timeline.machine()),
+            peek,
+            serial: String::from_utf8_lossy(timeline.serial()).into_owned(),
+            history: HistoryReport {
+                budget: usage.budget,
+                used: usage.used,
+                snapshots: usage.snapshots,
+                oldest_frame: usage.oldest.frame().0,
+            },
+        }
+    }
+
+    fn rows(&self) -> Vec<(String, String)> {
+        let HistoryReport {
+            used,
+            snapshots,
+            oldest_frame,
+            ..
+        } = self.history;
+        let history =
+            format!("{used} bytes in {snapshots} snapshots, back to frame {oldest_frame}");
+        let fixed = [
+            ("model", self.model.clone()),
+            ("frame", self.frame.to_string()),
+            ("cycle", self.cycle.to_string()),
+            ("state hash", self.state_hash.clone()),
+            ("history", history),
+        ];
+        let peeks = self
+            .peek
+            .iter()
+            .map(|(at, bytes)| (at.as_str(), bytes.clone()));
+        let serial = self.serial.lines().map(|line| ("serial", line.to_owned()));
+        let rows = fixed.into_iter().chain(peeks).chain(serial);
+        rows.map(|(name, value)| (name.to_owned(), value)).collect()
+    }
+}

@@ -1,0 +1,155 @@
+//! The forms of a battery save: the cartridge's RAM, and perhaps a footer with its clock.
+
+use crate::files::bytes::{CutShort, Reader};
+use crate::machine::cartridge::{ClockTime, Header, Huc3Time, Mapper, RtcTime};
+use crate::machine::{Input, Machine};
+
+/// Every RAM is a multiple of this, so what is left over is a footer.
+const SMALLEST_RAM: usize = 256;
+/// The bits that the MBC2's RAM lacks.
+const MBC2_OPEN_BITS: u8 = 0xF0;
+
+/// A cartridge's clock, and when it showed that.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Footer {
+    pub time: ClockTime,
+    /// Seconds since 1970; 0 if the writer did not look at the wall clock.
+    pub unix_time: u64,
+}
+
+impl Footer {
+    /// Tells the forms apart by their sizes. BESS blocks have the same forms.
+    pub fn decode(bytes: &[u8]) -> Option<Footer> {
+        match bytes.len() {
+            44 | 48 => decode_mbc3(Reader(bytes)).ok(),
+            17 => decode_sameboy_huc3(Reader(bytes)).ok(),
+            136 => decode_mgba_huc3(Reader(bytes)).ok(),
+            _ => None,
+        }
+    }
+
+    /// 48 bytes for the MBC3, and 17 for the HuC3.
+    pub fn encode(&self) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        match self.time {
+            ClockTime::Mbc3(time) => {
+                let registers = time.live.into_iter().chain(time.latched);
+                bytes.extend(registers.flat_map(|value| u32::from(value).to_le_bytes()));
+                bytes.extend(self.unix_time.to_le_bytes());
+            }
+            ClockTime::Huc3(time) => {
+                // The footer has no seconds, so it is dated to when the minute began.
+                let minute_began = self.unix_time.saturating_sub(time.seconds.into());
+                bytes.extend(minute_began.to_le_bytes());
+                let numbers = [time.minutes, time.days, time.alarm_minutes, time.alarm_days];
+                bytes.extend(numbers.into_iter().flat_map(u16::to_le_bytes));
+                bytes.push(time.alarm_enabled.into());
+            }
+        }
+        bytes
+    }
+}
+
+fn decode_mbc3(mut footer: Reader) -> Result<Footer, CutShort> {
+    let mut time = RtcTime::default();
+    for register in time.live.iter_mut().chain(&mut time.latched) {
+        *register = footer.u32()? as u8;
+    }
+    Ok(Footer {
+        time: ClockTime::Mbc3(time),
+        unix_time: footer.u64().or_else(|_| footer.u32().map(u64::from))?,
+    })
+}
+
+fn decode_sameboy_huc3(mut footer: Reader) -> Result<Footer, CutShort> {
+    Ok(Footer {
+        unix_time: footer.u64()?,
+        time: ClockTime::Huc3(Huc3Time {
+            seconds: 0,
+            minutes: footer.u16()?,
+            days: footer.u16()?,
+            alarm_minutes: footer.u16()?,
+            alarm_days: footer.u16()?,
+            alarm_enabled: footer.u8()? != 0,
+        }),
+    })
+}
+
+fn decode_mgba_huc3(mut footer: Reader) -> Result<Footer, CutShort> {
+    Ok(Footer {
+        time: ClockTime::Huc3(Huc3Time::from_packed_memory(&footer.array()?)),
+        unix_time: footer.u64()?,
+    })
+}
+
+/// Parts a file into its RAM and its footer, knowing nothing of the game.
+pub fn split(file: &[u8]) -> (&[u8], Option<Footer>) {
+    let (ram, rest) = file.split_at(file.len() - file.len() % SMALLEST_RAM);
+    match Footer::decode(rest) {
+        Some(footer) => (ram, Some(footer)),
+        None => (file, None),
+    }
+}
+
+/// What a cartridge's battery keeps.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Save {
+    pub ram: Vec<u8>,
+    pub footer: Option<Footer>,
+}
+
+impl Save {
+    /// What is in the machine's cartridge, not yet dated.
+    pub fn of(machine: &mut Machine) -> Save {
+        let time = machine.cartridge_clock();
+        Save {
+            ram: machine.cartridge_ram().to_vec(),
+            footer: time.map(|time| Footer { time, unix_time: 0 }),
+        }
+    }
+
+    /// Takes from a file of any size what fits the cartridge.
+    pub fn decode(file: &[u8], header: &Header) -> Save {
+        let (stored, footer) = match split(file) {
+            (ram, Some(footer)) if header.has_clock => (ram, Some(footer)),
+            _ => (file, None),
+        };
+        let mut ram: Vec<u8> = match header.mapper {
+            Mapper::Mbc2 if stored.len() == header.ram_size / 2 => stored
+                .iter()
+                .flat_map(|pair| [pair | MBC2_OPEN_BITS, pair >> 4 | MBC2_OPEN_BITS])
+                .collect(),
+            Mapper::Mbc2 => stored.iter().map(|half| half | MBC2_OPEN_BITS).collect(),
+            _ => stored.to_vec(),
+        };
+        ram.resize(header.ram_size, 0xFF);
+        Save { ram, footer }
+    }
+
+    /// The form that other emulators and flash carts read, dated `unix_time`.
+    pub fn encode(&self, unix_time: u64) -> Vec<u8> {
+        let footer = self.footer.map(|footer| {
+            Footer {
+                unix_time,
+                ..footer
+            }
+            .encode()
+        });
+        [&self.ram[..], &footer.unwrap_or_default()].concat()
+    }
+
+    /// When the save's clock showed its time, or 0.
+    pub fn unix_time(&self) -> u64 {
+        self.footer.map_or(0, |footer| footer.unix_time)
+    }
+
+    /// Puts the save into the cartridge. Given the time `now`, the clock makes up for the while
+    /// that the save lay on disk.
+    pub fn install(&self, machine: &mut Machine, now: Option<u64>) {
+        machine.set_cartridge_memory(&self.ram, self.footer.map(|footer| footer.time));
+        if let (then @ 1.., Some(now)) = (self.unix_time(), now) {
+            let seconds = now.saturating_sub(then);
+            machine.apply(&Input::PassTime { seconds });
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! Battery saves. The file changes only when the game has written its RAM in live play and has
+//! finished; a seek or a loaded state alone never changes it.
+//!
+//! [`Watch`] decides when the game has saved, [`Store`] writes the file and keeps what it
+//! replaces, and [`Keeper`] joins the two for play in real time, as [`Recorder`] does for
+//! the command line.
+
+mod format;
+#[cfg(any(test, feature = "desktop"))]
+mod keeper;
+mod recorder;
+mod store;
+#[cfg(test)]
+mod tests;
+mod versions;
+mod watch;
+
+use std::path::Path;
+
+pub use format::{Footer, Save, split};
+#[cfg(any(test, feature = "desktop"))]
+pub use keeper::{Keeper, Report, path_beside};
+pub use recorder::Recorder;
+pub use store::{Notice, Store};
+pub use versions::{Reason, Version, Versions};
+pub use watch::{Finished, Watch};
+
+use super::disk::{self, MIB};
+use super::{FileError, rom, state};
+use crate::machine::cartridge::has_logo;
+
+/// Ours, and RetroArch's.
+pub const EXTENSIONS: [&str; 2] = ["sav", "srm"];
+
+/// The largest cartridge memory is a little over 1 MiB.
+pub const SIZE_LIMIT: usize = 2 * MIB;
+
+/// A save has no mark of its own. It is told by its name, or else by its size.
+pub fn is_likely_save(path: &Path, file: &[u8]) -> bool {
+    let (ram, footer) = split(file);
+    let has_size_of_ram = matches!(
+        ram.len(),
+        0x100 | 0x200 | 0x800 | 0x2000 | 0x8000 | 0x1_0000 | 0x2_0000
+    );
+    let has_size_of_save = has_size_of_ram || ram.is_empty() && footer.is_some();
+    !file.is_empty()
+        && file.len() <= SIZE_LIMIT
+        && !rom::is_evident(file)
+        && (rom::has_extension(path, &EXTENSIONS)
+            || has_size_of_save && !rom::has_extension(path, &rom::ROM_EXTENSIONS))
+}
+
+/// Any bytes can be a save, but a file that is plainly something else was named by mistake.
+fn read_file(path: &Path) -> Result<Option<Vec<u8>>, FileError> {
+    let refuse = |what| Err(FileError::new(path, format!("{what}, not a battery save")));
+    match disk::read_if_present(path, SIZE_LIMIT)? {
+        Some(bytes) if state::is_state(&bytes) => refuse("a save state"),
+        Some(bytes) if has_logo(&bytes) => refuse("a ROM"),
+        bytes => Ok(bytes),
+    }
+}

@@ -1,0 +1,260 @@
+//! Save states: ours, which restore every byte, and BESS, which other emulators share.
+//!
+//! docs/formats.md gives the layout of the file.
+
+pub mod bess;
+#[cfg(any(test, feature = "desktop"))]
+pub mod slots;
+#[cfg(test)]
+mod tests;
+
+use std::path::Path;
+
+use sha2::{Digest, Sha256};
+
+use super::bytes::{CutShort, Reader, hexadecimal, push_counted};
+use super::disk::{self, MIB};
+use super::field_table::{FieldTable, TableError};
+use super::text::{printable, quoted};
+use super::{FileError, InFile};
+use crate::machine::picture::{HEIGHT, WIDTH};
+use crate::machine::{Cycle, Machine, Model, Picture, Pixel, StateError};
+use crate::timeline::Timeline;
+
+pub const MAGIC: &[u8; 8] = b"YBSTATE\x1A";
+/// The version of the file around the snapshot. The snapshot's own layout is in its field table.
+pub const VERSION: u32 = 1;
+/// The largest file, and the largest that its contents may unpack to.
+const SIZE_LIMIT: usize = 8 * MIB;
+
+const CHECKSUM_AT: usize = MAGIC.len() + 4;
+/// The checksum covers everything from here on, the BESS part included.
+const CHECKED_FROM: usize = CHECKSUM_AT + 4;
+
+/// Why a save state is refused.
+#[derive(Debug, thiserror::Error)]
+pub enum Refusal {
+    #[error("not a save state: neither Yesterboy's nor BESS")]
+    NotAState,
+    #[error("the save state is damaged: {0}")]
+    Damaged(String),
+    #[error("the save state is from a newer version of {0}")]
+    Newer(&'static str),
+    #[error("the save state is for another game, {}", quoted(.0))]
+    OtherGame(String),
+    #[error("the save state is for another version of the game {}", quoted(.0))]
+    OtherVersionOfGame(String),
+}
+
+impl Refusal {
+    fn damaged(cause: impl ToString) -> Refusal {
+        Refusal::Damaged(cause.to_string())
+    }
+
+    fn for_other_game(title: &str, own_title: &str) -> Refusal {
+        if title == own_title && !title.is_empty() {
+            Refusal::OtherVersionOfGame(title.to_owned())
+        } else {
+            Refusal::OtherGame(title.to_owned())
+        }
+    }
+}
+
+impl From<CutShort> for Refusal {
+    fn from(error: CutShort) -> Refusal {
+        Refusal::damaged(error)
+    }
+}
+
+impl From<StateError> for Refusal {
+    fn from(error: StateError) -> Refusal {
+        Refusal::damaged(error)
+    }
+}
+
+impl From<TableError> for Refusal {
+    fn from(error: TableError) -> Refusal {
+        match error {
+            TableError::Damaged => Refusal::damaged(error),
+            TableError::Newer => Refusal::Newer("Yesterboy"),
+        }
+    }
+}
+
+/// The contents of one of our own files.
+#[derive(Clone, Debug)]
+pub struct SaveState {
+    pub rom_hash: [u8; 32],
+    pub title: String,
+    pub model: Model,
+    pub clock: Cycle,
+    /// The last finished picture.
+    pub picture: Picture,
+    /// The lines above the beam, which the state alone cannot draw again.
+    picture_in_progress: Picture,
+    table: FieldTable,
+    snapshot: Vec<u8>,
+}
+
+impl SaveState {
+    fn of(machine: &mut Machine) -> SaveState {
+        SaveState {
+            rom_hash: machine.rom().hash(),
+            title: machine.rom().header().title.clone(),
+            model: machine.model(),
+            clock: machine.clock(),
+            picture: machine.picture().clone(),
+            picture_in_progress: machine.picture_in_progress(),
+            table: FieldTable::current(),
+            snapshot: machine.snapshot().to_vec(),
+        }
+    }
+
+    pub fn decode(file: &[u8]) -> Result<SaveState, Refusal> {
+        let mut reader = Reader(file);
+        if &reader.array()? != MAGIC {
+            return Err(Refusal::damaged("its first bytes are wrong"));
+        }
+        match reader.u32()? {
+            VERSION => {}
+            0 => return Err(Refusal::damaged("it has no version")),
+            _ => return Err(Refusal::Newer("Yesterboy")),
+        }
+        if !checksum_holds(file) {
+            return Err(Refusal::damaged("its checksum is wrong"));
+        }
+        let mut reader = Reader(&file[CHECKED_FROM..]);
+        SaveState::decode_contents(Reader(&decompress(reader.counted()?)?))
+    }
+
+    fn decode_contents(mut contents: Reader) -> Result<SaveState, Refusal> {
+        Ok(SaveState {
+            rom_hash: contents.array()?,
+            title: printable(&String::from_utf8_lossy(contents.counted()?)),
+            model: decode_model(contents.counted()?)?,
+            clock: Cycle(contents.u64()?),
+            picture: decode_picture(&mut contents)?,
+            picture_in_progress: decode_picture(&mut contents)?,
+            table: FieldTable::decode(&mut contents)?,
+            snapshot: contents.counted()?.to_vec(),
+        })
+    }
+
+    fn encode_contents(&self) -> Vec<u8> {
+        let mut contents = self.rom_hash.to_vec();
+        push_counted(&mut contents, self.title.as_bytes());
+        push_counted(&mut contents, self.model.to_string().as_bytes());
+        contents.extend(self.clock.0.to_le_bytes());
+        for picture in [&self.picture, &self.picture_in_progress] {
+            contents.extend(
+                picture
+                    .pixels()
+                    .iter()
+                    .flat_map(|pixel| pixel.0.to_le_bytes()),
+            );
+        }
+        self.table.encode(&mut contents);
+        push_counted(&mut contents, &self.snapshot);
+        contents
+    }
+
+    fn restore(&self, mut machine: Machine) -> Result<Machine, Refusal> {
+        let rom = machine.rom();
+        if self.rom_hash != rom.hash() {
+            return Err(Refusal::for_other_game(&self.title, &rom.header().title));
+        }
+        let mut power_on = Machine::new(rom.clone(), self.model, None);
+        machine.restore(&self.table.adopt(&self.snapshot, power_on.snapshot()))?;
+        machine.show(&self.picture);
+        machine.show_in_progress(&self.picture_in_progress);
+        Ok(machine)
+    }
+}
+
+fn decode_model(name: &[u8]) -> Result<Model, Refusal> {
+    let mut models = Model::ALL.into_iter();
+    let model = models.find(|model| model.to_string().as_bytes() == name);
+    model.ok_or(Refusal::Newer("Yesterboy"))
+}
+
+fn decode_picture(contents: &mut Reader) -> Result<Picture, CutShort> {
+    let (stored, _) = contents.bytes(WIDTH * HEIGHT * 2)?.as_chunks();
+    let mut picture = Picture::filled(Pixel(0));
+    for (pixel, &bytes) in picture.rows.as_flattened_mut().iter_mut().zip(stored) {
+        *pixel = Pixel(u16::from_le_bytes(bytes));
+    }
+    Ok(picture)
+}
+
+fn decompress(packed: &[u8]) -> Result<Vec<u8>, Refusal> {
+    if Reader(packed).u32()? as usize > SIZE_LIMIT {
+        return Err(Refusal::damaged("it claims more than the limit of 8 MiB"));
+    }
+    lz4_flex::decompress_size_prepended(packed).map_err(Refusal::damaged)
+}
+
+fn checksum_holds(file: &[u8]) -> bool {
+    file.len() > CHECKED_FROM
+        && file[CHECKSUM_AT..CHECKED_FROM] == crc32fast::hash(&file[CHECKED_FROM..]).to_le_bytes()
+}
+
+/// Puts the header in front of `contents` and the BESS part behind.
+fn seal(contents: &[u8], append_bess: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
+    let mut file = [&MAGIC[..], &VERSION.to_le_bytes(), &[0; 4]].concat();
+    push_counted(&mut file, &lz4_flex::compress_prepend_size(contents));
+    append_bess(&mut file);
+    let checksum = crc32fast::hash(&file[CHECKED_FROM..]);
+    file[CHECKSUM_AT..CHECKED_FROM].copy_from_slice(&checksum.to_le_bytes());
+    file
+}
+
+/// Whether this is one of our files. The checksum gives away one whose magic number is damaged.
+pub fn is_ours(file: &[u8]) -> bool {
+    file.starts_with(MAGIC) || checksum_holds(file)
+}
+
+pub fn is_state(file: &[u8]) -> bool {
+    is_ours(file) || bess::is_bess(file)
+}
+
+/// A save state's file. The same machine always gives the same bytes.
+pub fn encode(machine: &mut Machine) -> Vec<u8> {
+    let contents = SaveState::of(machine).encode_contents();
+    seal(&contents, |file| bess::append(file, machine))
+}
+
+/// A copy of `machine` in the state that a file holds, ours or BESS.
+pub fn decode(file: &[u8], machine: &Machine) -> Result<Machine, Refusal> {
+    if is_ours(file) {
+        SaveState::decode(file)?.restore(machine.clone())
+    } else if bess::is_bess(file) {
+        bess::Bess::decode(file)?.restore(machine.clone())
+    } else {
+        Err(Refusal::NotAState)
+    }
+}
+
+/// Stands for the whole state of a machine, and for nothing else.
+pub fn hash(machine: &mut Machine) -> String {
+    hexadecimal(&Sha256::digest(machine.snapshot()))
+}
+
+pub fn read_file(path: &Path) -> Result<Vec<u8>, FileError> {
+    disk::read(path, SIZE_LIMIT)
+}
+
+/// Reads a file and [`decode`]s it.
+pub fn read(path: &Path, machine: &Machine) -> Result<Machine, FileError> {
+    decode(&read_file(path)?, machine).in_file(path)
+}
+
+pub fn write(path: &Path, machine: &mut Machine) -> Result<(), FileError> {
+    disk::write(path, &encode(machine))
+}
+
+/// Loads a file's bytes as an event on the timeline. If they are refused, nothing changes.
+pub fn load(file: &[u8], timeline: &mut Timeline) -> Result<(), Refusal> {
+    let mut machine = decode(file, timeline.machine())?;
+    let picture = machine.picture().clone();
+    Ok(timeline.load_state(machine.snapshot(), Some(&picture))?)
+}
