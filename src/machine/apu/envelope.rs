@@ -37,9 +37,13 @@ impl Envelope {
         self.register & !PACE != 0
     }
 
-    pub fn trigger(&mut self) {
+    pub fn trigger(&mut self, timing: Timing) {
         self.volume = self.register >> 4;
-        self.timer = self.register & PACE;
+        // The timer goes on loading for a microsecond, and misses a beat that comes in that time.
+        self.timer = self
+            .register
+            .wrapping_add(timing.envelope_beat_is_near.into())
+            & PACE;
         self.pulse = Flag::OFF;
         self.finished = Flag::OFF;
     }

@@ -53,6 +53,7 @@ pub struct ApuClock {
 struct Timing {
     phase: u8,
     length_clock: bool,
+    envelope_beat_is_near: bool,
     double_speed: bool,
     cgb: bool,
 }
@@ -248,6 +249,7 @@ impl Apu {
         Timing {
             phase: self.phase,
             length_clock: self.sequencer.length_clock_is_high(),
+            envelope_beat_is_near: self.sequencer.envelope_beat_is_near(clock),
             double_speed: clock.double_speed,
             cgb: clock.cgb,
         }

@@ -79,7 +79,7 @@ impl Noise {
         self.load_prescaler(held, timing);
         self.reloading = Flag::OFF;
         self.lfsr = 0;
-        self.envelope.trigger();
+        self.envelope.trigger(timing);
         self.playing.set(self.envelope.dac_is_on());
         self.counting = self.playing;
     }

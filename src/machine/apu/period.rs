@@ -40,10 +40,6 @@ impl PeriodDivider {
         u32::from(MAX_PERIOD + 1 - self.period)
     }
 
-    pub fn remaining(&self) -> u32 {
-        self.remaining.into()
-    }
-
     pub fn is_reloading(&self) -> bool {
         self.reloading.get()
     }

@@ -11,8 +11,6 @@ use crate::machine::mixer::{LEVEL_SCALE, Voice};
 const WAVEFORMS: [u8; 4] = [0b1000_0000, 0b1000_0001, 0b1110_0001, 0b0111_1110];
 /// With steps this short the tone lies above 21 kHz, and only its average is heard.
 const ULTRASONIC_STEP_TICKS: u32 = 12;
-/// The divider's top bit is set while no more than this many ticks remain.
-const UPPER_HALF_TICKS: u32 = 0x800;
 
 state_struct! {
     pub struct Pulse {
@@ -74,19 +72,12 @@ impl Pulse {
     }
 
     fn trigger(&mut self, timing: Timing) {
-        // On the CGB-E the steps are clocked by the fall of the divider's top bit, and loading a
-        // period from the lower half can make it fall.
-        let top_bit_was_set = (1..=UPPER_HALF_TICKS).contains(&self.divider.remaining());
-        let top_bit_falls = top_bit_was_set && self.step_ticks() > UPPER_HALF_TICKS;
-        if timing.cgb && top_bit_falls && !self.divider.is_reloading() {
-            self.step(1);
-        }
         // The divider runs at 1 MHz, and takes a microsecond more to start from rest.
         let was_playing = self.playing.get();
         let held = timing.odd_tick() + if was_playing { 2 } else { 4 };
         self.divider.load(self.step_ticks(), held);
         self.high.set(self.high.get() && was_playing);
-        self.envelope.trigger();
+        self.envelope.trigger(timing);
         self.playing.set(self.envelope.dac_is_on());
     }
 

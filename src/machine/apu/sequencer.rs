@@ -6,6 +6,7 @@ use crate::machine::layout::{Flag, state_struct};
 
 /// Dots from one edge of the DIV-APU bit to the next, at either speed.
 pub const EDGE_DOTS: u64 = 4096;
+const ENVELOPE_STEP: u8 = 7;
 
 /// A change of the DIV-APU bit.
 #[derive(Clone, Copy)]
@@ -67,7 +68,9 @@ impl Sequencer {
     /// Power that comes while the DIV-APU bit is high sets the first stage at once. The edge that
     /// follows is lost, and the one after it is the first beat.
     pub fn start(&mut self, clock: ApuClock) {
-        if clock.div_apu_is_high() {
+        // The reset ends an M-cycle after the write.
+        let divider = clock.divider.wrapping_add(4);
+        if (ApuClock { divider, ..clock }).div_apu_is_high() {
             self.step = 1;
             self.warm_up = 2;
         }
@@ -75,6 +78,12 @@ impl Sequencer {
 
     pub fn length_clock_is_high(&self) -> bool {
         self.step & 1 != 0
+    }
+
+    /// Whether the 64 Hz beat comes within a microsecond.
+    pub fn envelope_beat_is_near(&self, clock: ApuClock) -> bool {
+        self.step == ENVELOPE_STEP - 1
+            && clock.divider_dots() % (2 * EDGE_DOTS) >= 2 * EDGE_DOTS - 4
     }
 
     pub fn fall(&mut self) -> Beats {
@@ -89,7 +98,7 @@ impl Sequencer {
         Beats {
             length: self.step % 2 == 1,
             sweep: self.step % 4 == 3,
-            envelope: self.step == 7,
+            envelope: self.step == ENVELOPE_STEP,
         }
     }
 }

@@ -81,7 +81,9 @@ impl Sweep {
 
     /// The 128 Hz beat.
     pub fn clock_timer(&mut self) {
-        self.timer = (self.timer + 1) & TIMER_END;
+        if self.restart_hold == 0 {
+            self.timer = (self.timer + 1) & TIMER_END;
+        }
     }
 
     /// Sweeps if the timer is at its end, and returns the period from now on. The next
