@@ -43,6 +43,8 @@ impl Iterator for Clip {
 pub struct Excerpt {
     /// Where on the timeline it starts.
     pub from: Cycle,
+    /// Whether that is later than was asked for.
+    pub is_shortened: bool,
     pub start: Machine,
     /// The buttons held at the start, and then each change, by the machine's own clock.
     pub changes: Vec<(Cycle, Buttons)>,
@@ -74,7 +76,8 @@ impl Timeline {
     /// reset, edit or loaded state. Returns `None` if the history is off.
     pub fn excerpt(&mut self, from: Cycle, to: Cycle) -> Option<Excerpt> {
         let to = to.min(self.end());
-        let (mut from, mut changes) = (from.min(to).max(self.oldest()), Vec::new());
+        let asked = from.min(to).max(self.oldest());
+        let (mut from, mut changes) = (asked, Vec::new());
         for (at, bytes) in self
             .history
             .line()
@@ -87,6 +90,7 @@ impl Timeline {
                 _ => from = at,
             }
         }
+        let is_shortened = from > asked;
         let mut clip = self.clip(from, to)?;
         clip.advance(from);
         let (from, start) = (clip.player.position(), clip.player.machine);
@@ -95,6 +99,7 @@ impl Timeline {
         let changes = [(from, start.buttons())].into_iter().chain(later);
         Some(Excerpt {
             from,
+            is_shortened,
             changes: changes
                 .map(|(at, buttons)| (by_clock(at), buttons))
                 .collect(),

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Mark, MarkKind, Timeline, Usage};
 use crate::history::arena::Kind;
-use crate::machine::Cycle;
+use crate::machine::{Cycle, PICTURE_LEAD};
 
 /// In characters, for bookmarks and branches.
 const LONGEST_NAME: usize = 80;
@@ -84,7 +84,17 @@ impl Timeline {
     }
 
     pub fn add_mark(&mut self, kind: MarkKind, name: &str) {
-        let (at, name) = (self.position(), shortened(name));
+        self.put_mark(self.position(), kind, name);
+    }
+
+    pub fn name_bookmark(&mut self, at: Cycle, name: &str) {
+        if self.marks().iter().any(|mark| mark.at == at) {
+            self.put_mark(at, MarkKind::Bookmark, name);
+        }
+    }
+
+    fn put_mark(&mut self, at: Cycle, kind: MarkKind, name: &str) {
+        let name = shortened(name);
         self.history.add_mark(Mark { at, kind, name });
         self.keep_within_budget();
     }
@@ -120,13 +130,23 @@ impl Timeline {
     /// Goes to the end of a branch. The line that is left becomes a branch. Returns false if there
     /// is no such branch.
     pub fn switch_branch(&mut self, id: u32) -> bool {
-        if !self.history.switch_to(id) {
-            return false;
+        let is_known = self.enter_branch(id);
+        if is_known {
+            self.seek(self.end());
         }
-        self.forget_replays();
-        self.seek(self.end());
-        self.keep_within_budget();
-        true
+        is_known
+    }
+
+    /// Like [`Timeline::switch_branch`], but goes only as far as its last snapshot, which is quick.
+    pub fn enter_branch(&mut self, id: u32) -> bool {
+        let is_known = self.history.switch_to(id);
+        if is_known {
+            self.forget_replays();
+            let last = self.history.latest(|_| true).unwrap_or(self.origin());
+            self.seek(last.cycle + PICTURE_LEAD);
+            self.keep_within_budget();
+        }
+        is_known
     }
 }
 

@@ -245,7 +245,7 @@ fn a_held_rewind_crosses_into_deep_history_with_a_new_exact_picture_at_each_step
     let mut timeline = played(BUSY, Model::Dmg, 4 * MIB, 1500);
     timeline.set_budget(16 * KIB);
     timeline.set_budget(4 * MIB);
-    assert!(timeline.map().entries[0].cycle > frame(600));
+    assert!(timeline.usage().snapshots < 12);
 
     let mut sound = Vec::new();
     for (step, &sight) in sights.iter().enumerate().rev() {
