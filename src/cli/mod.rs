@@ -3,6 +3,7 @@
 //! Scripts depend on the names of the commands, their flags and their JSON keys.
 
 mod info;
+mod manual;
 mod output;
 mod play;
 mod run;
@@ -43,6 +44,13 @@ enum Command {
     Run(run::Arguments),
     /// Describe a ROM, a battery save, a save state or a history file
     Info(info::Arguments),
+    /// Print a script that completes commands and flags in a shell
+    Completions { shell: clap_complete::Shell },
+    /// Write the man pages into a folder
+    ManPages {
+        #[arg(value_hint = ValueHint::DirPath)]
+        folder: PathBuf,
+    },
 }
 
 /// Runs the `yesterboy` program with the arguments of this process.
@@ -51,6 +59,8 @@ pub fn main() -> ExitCode {
     let result = match line.command {
         Some(Command::Run(arguments)) => run::run(&arguments),
         Some(Command::Info(arguments)) => info::info(&arguments),
+        Some(Command::Completions { shell }) => manual::print_completions(shell),
+        Some(Command::ManPages { folder }) => manual::write_man_pages(&folder),
         None => play_in_window(line.rom, line.options),
     };
     match result {

@@ -3,6 +3,7 @@
 mod battery;
 mod fixtures;
 mod info;
+mod manual;
 mod run;
 mod states;
 
