@@ -7,6 +7,8 @@
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
+use wide::{f32x4, i16x8, i32x4};
+
 use super::time::DOTS_PER_SECOND;
 
 /// Samples in a second.
@@ -69,7 +71,8 @@ pub struct Mixer {
     position: u32,
     /// Left and right: how far each sample differs from the one before.
     changes: Box<[[f32; CAPACITY]; 2]>,
-    charge: [i32; 2],
+    /// Left and right, in the first two lanes.
+    charge: i32x4,
     impulses: &'static Impulses,
 }
 
@@ -98,7 +101,7 @@ impl Mixer {
             inputs: [Input::default(); 4],
             position: 0,
             changes: bytemuck::zeroed_box(),
-            charge: [0; 2],
+            charge: i32x4::splat(0),
             impulses: &IMPULSES,
         }
     }
@@ -215,11 +218,12 @@ impl Mixer {
 
 /// Sums the changes into a sample. The sum leaks, which makes it the high-pass filter too.
 #[inline]
-fn filter(charge: &mut [i32; 2], change: [f32; 2]) -> [i16; 2] {
-    [0, 1].map(|side| {
-        charge[side] += change[side] as i32 - (charge[side] >> LEAK_SHIFT);
-        (charge[side] >> OUTPUT_SHIFT).clamp(i16::MIN.into(), i16::MAX.into()) as i16
-    })
+fn filter(charge: &mut i32x4, [left, right]: [f32; 2]) -> [i16; 2] {
+    let change = f32x4::new([left, right, 0.0, 0.0]).fast_trunc_int();
+    *charge = *charge + change - (*charge >> LEAK_SHIFT);
+    let sample = bytemuck::cast([*charge >> OUTPUT_SHIFT; 2]);
+    let [left, right, ..] = i16x8::from_i32x8_saturate(sample).to_array();
+    [left, right]
 }
 
 #[inline]

@@ -73,6 +73,10 @@ impl Envelope {
         }
     }
 
+    pub fn is_in_pulse(&self) -> bool {
+        self.pulse.get()
+    }
+
     pub fn end_pulse(&mut self) {
         if self.drop_pulse() && !self.finished.get() && self.register & PACE != 0 {
             self.count();

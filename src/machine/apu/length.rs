@@ -32,6 +32,11 @@ impl Length {
         u8::from(self.enabled.get()) * LENGTH_ENABLE
     }
 
+    /// False if the next count is sure not to be the last.
+    pub fn may_run_out(&self) -> bool {
+        self.enabled.get() && self.count & SIX_BITS == SIX_BITS
+    }
+
     /// Counts once, and says whether the time ran out.
     pub fn clock(&mut self, last: u8) -> bool {
         if !self.enabled.get() || self.overflowed.get() {

@@ -1,9 +1,9 @@
 //! The four sound channels of the DMG-B and the CGB-E.
 //!
 //! The APU counts *ticks* of 2 MHz, two dots each at either CPU speed. It has no events: it catches
-//! up when it is touched, in stretches from one DIV-APU edge to the next. In a stretch a channel
-//! first *draws* its edges into the mixer, which changes nothing, and then jumps to the end by
-//! arithmetic. So the state is the same whether or not anybody listens.
+//! up when it is touched, in stretches between the DIV-APU edges that change a note. In a stretch a
+//! channel first *draws* its wave into the mixer, which changes nothing, and then jumps to the end
+//! by arithmetic. So the state is the same whether or not anybody listens.
 
 mod boot;
 mod envelope;
@@ -22,9 +22,10 @@ mod wave;
 use super::layout::{Flag, state_struct};
 use super::mixer::{MAX_TICKS, Mixer};
 use envelope::Envelope;
+use length::Length;
 use noise::Noise;
 use pulse::Pulse;
-use sequencer::{EDGE_DOTS, Sequencer};
+use sequencer::{Edge, Sequencer};
 use sweep::Sweep;
 pub use view::ChannelView;
 use wave::Wave;
@@ -111,18 +112,8 @@ impl Apu {
             return;
         }
         if self.powered.get() && clock.divider_runs {
-            let mut edge = clock.edge_after(self.caught_up);
-            while edge.at <= clock.now {
-                self.run_to(edge.at, clock, mixer);
-                if edge.rising {
-                    self.div_apu_rises();
-                } else {
-                    self.div_apu_falls(clock, mixer);
-                }
-                let Some(at) = edge.at.checked_add(EDGE_DOTS) else {
-                    break;
-                };
-                (edge.at, edge.rising) = (at, !edge.rising);
+            for edge in clock.edges_since(self.caught_up) {
+                self.pass_edge(edge, clock, mixer);
             }
         }
         self.run_to(clock.now, clock, mixer);
@@ -132,7 +123,8 @@ impl Apu {
     /// The APU must be caught up.
     pub fn divider_reset(&mut self, clock: ApuClock, mixer: &mut Mixer) {
         if self.powered.get() && clock.div_apu_is_high() {
-            self.div_apu_falls(clock, mixer);
+            self.div_apu_falls(clock);
+            self.feed(mixer);
         }
     }
 
@@ -145,7 +137,7 @@ impl Apu {
         self.noise.sanitize();
     }
 
-    /// Runs through a stretch with no DIV-APU edge inside it.
+    /// Runs through a stretch in which no DIV-APU edge changes a note.
     fn run_to(&mut self, dot: u64, clock: ApuClock, mixer: &mut Mixer) {
         let mut ticks = dot / 2 - self.caught_up / 2;
         self.caught_up = dot;
@@ -192,6 +184,39 @@ impl Apu {
         ticks
     }
 
+    /// Most edges move only timers, and then the channels need not run up to them.
+    fn pass_edge(&mut self, edge: Edge, clock: ApuClock, mixer: &mut Mixer) {
+        if self.sweep.is_busy() || self.sequencer.envelopes_due.get() {
+            self.run_to(edge.at, clock, mixer);
+        }
+        if edge.rising {
+            self.div_apu_rises();
+        } else if self.next_fall_may_be_heard() {
+            self.run_to(edge.at, clock, mixer);
+            self.div_apu_falls(clock);
+            self.feed(mixer);
+        } else {
+            self.div_apu_falls(clock);
+        }
+    }
+
+    fn next_fall_may_be_heard(&mut self) -> bool {
+        let [first, second] = &self.pulses;
+        let lengths = [
+            first.length,
+            second.length,
+            self.wave.length,
+            self.noise.length,
+        ];
+        lengths.iter().any(Length::may_run_out) || self.sweep.is_on() || self.an_envelope_pulses()
+    }
+
+    fn an_envelope_pulses(&mut self) -> bool {
+        self.envelopes()
+            .iter()
+            .any(|envelope| envelope.is_in_pulse())
+    }
+
     fn div_apu_rises(&mut self) {
         let [first, second, _, noise] = self.playing();
         for (envelope, playing) in self.envelopes().into_iter().zip([first, second, noise]) {
@@ -201,13 +226,14 @@ impl Apu {
         }
     }
 
-    fn div_apu_falls(&mut self, clock: ApuClock, mixer: &mut Mixer) {
+    fn div_apu_falls(&mut self, clock: ApuClock) {
         let beats = self.sequencer.fall();
         if beats.envelope {
             self.envelopes().into_iter().for_each(Envelope::clock_timer);
         }
         if clock.double_speed {
-            self.sequencer.envelopes_due = Flag::ON;
+            // The CGB-E moves the volume one M-cycle later in double speed.
+            self.sequencer.envelopes_due = self.an_envelope_pulses().into();
         } else {
             self.envelopes().into_iter().for_each(Envelope::end_pulse);
         }
@@ -220,7 +246,6 @@ impl Apu {
             self.sweep.clock_timer();
             self.sweep_if_due(1);
         }
-        self.feed(mixer);
     }
 
     fn sweep_if_due(&mut self, load_delay: u8) {

@@ -5,7 +5,7 @@ use super::ApuClock;
 use crate::machine::layout::{Flag, state_struct};
 
 /// Dots from one edge of the DIV-APU bit to the next, at either speed.
-pub const EDGE_DOTS: u64 = 4096;
+const EDGE_DOTS: u64 = 4096;
 const ENVELOPE_STEP: u8 = 7;
 
 /// A change of the DIV-APU bit.
@@ -25,13 +25,14 @@ impl ApuClock {
         self.divider_dots() & EDGE_DOTS != 0
     }
 
-    /// The first edge after `moment`, given that the counter has run steadily since then.
-    pub(super) fn edge_after(self, moment: u64) -> Edge {
-        let then = self.divider_dots().wrapping_sub(self.now - moment);
-        Edge {
-            at: moment.saturating_add(EDGE_DOTS - then % EDGE_DOTS),
-            rising: then & EDGE_DOTS == 0,
-        }
+    /// The edges after `moment` and up to now, given that the counter has run steadily.
+    pub(super) fn edges_since(self, moment: u64) -> impl Iterator<Item = Edge> {
+        let then = self.divider_dots().wrapping_sub(self.now - moment) % (2 * EDGE_DOTS);
+        let edges = (then / EDGE_DOTS + 1..).map(move |number| Edge {
+            at: moment + number * EDGE_DOTS - then,
+            rising: number % 2 == 1,
+        });
+        edges.take_while(move |edge| edge.at <= self.now)
     }
 }
 

@@ -41,6 +41,10 @@ impl Sweep {
         self.register >> 4 & 7
     }
 
+    pub fn is_on(&self) -> bool {
+        self.pace() != 0
+    }
+
     fn shift(&self) -> u8 {
         self.register & SHIFT
     }
@@ -89,7 +93,7 @@ impl Sweep {
     /// Sweeps if the timer is at its end, and returns the period from now on. The next
     /// calculation starts after `load_delay` microseconds.
     pub fn sweep_if_due(&mut self, mut period: u16, load_delay: u8) -> u16 {
-        if self.pace() == 0 || self.timer != TIMER_END {
+        if !self.is_on() || self.timer != TIMER_END {
             return period;
         }
         if self.shift() != 0 {
