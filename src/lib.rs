@@ -1,6 +1,7 @@
 //! A Game Boy and Game Boy Color emulator in which no moment of play is ever lost.
 
 mod cli;
+mod debugger;
 mod files;
 mod history;
 mod machine;

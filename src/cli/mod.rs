@@ -2,6 +2,7 @@
 //!
 //! Scripts depend on the names of the commands, their flags and their JSON keys.
 
+mod debug;
 mod info;
 mod manual;
 mod output;
@@ -42,6 +43,8 @@ struct CommandLine {
 enum Command {
     /// Play without a window, as fast as possible
     Run(run::Arguments),
+    /// Step through a game in both directions, at a prompt or by a script
+    Debug(debug::Arguments),
     /// Describe a ROM, a battery save, a save state or a history file
     Info(info::Arguments),
     /// Print a script that completes commands and flags in a shell
@@ -58,6 +61,7 @@ pub fn main() -> ExitCode {
     let line = CommandLine::parse();
     let result = match line.command {
         Some(Command::Run(arguments)) => run::run(&arguments),
+        Some(Command::Debug(arguments)) => debug::debug(&arguments),
         Some(Command::Info(arguments)) => info::info(&arguments),
         Some(Command::Completions { shell }) => manual::print_completions(shell),
         Some(Command::ManPages { folder }) => manual::write_man_pages(&folder),

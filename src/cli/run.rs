@@ -183,11 +183,23 @@ struct Report {
 }
 
 #[derive(Serialize)]
-struct HistoryReport {
+pub struct HistoryReport {
     budget: usize,
     used: usize,
     snapshots: usize,
     oldest_frame: u64,
+}
+
+impl HistoryReport {
+    pub fn of(timeline: &Timeline) -> HistoryReport {
+        let usage = timeline.usage();
+        HistoryReport {
+            budget: usage.budget,
+            used: usage.used,
+            snapshots: usage.snapshots,
+            oldest_frame: usage.oldest.frame().0,
+        }
+    }
 }
 
 impl Report {
@@ -202,7 +214,6 @@ impl Report {
             )
         };
         let peek = peeks.into_iter().map(read).collect();
-        let usage = timeline.usage();
         Report {
             model: timeline.machine().model().to_string(),
             frame: timeline.position().frame().0,
@@ -210,12 +221,7 @@ impl Report {
             state_hash: state::hash(timeline.machine()),
             peek,
             serial: String::from_utf8_lossy(timeline.serial()).into_owned(),
-            history: HistoryReport {
-                budget: usage.budget,
-                used: usage.used,
-                snapshots: usage.snapshots,
-                oldest_frame: usage.oldest.frame().0,
-            },
+            history: HistoryReport::of(timeline),
         }
     }
 

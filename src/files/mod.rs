@@ -13,7 +13,7 @@ pub mod rom;
 pub mod script;
 pub mod state;
 #[cfg(test)]
-mod testing;
+pub mod testing;
 pub mod text;
 pub mod writer;
 

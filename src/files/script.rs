@@ -55,7 +55,7 @@ fn parse_moment(word: &str) -> Result<Cycle, String> {
     moment.map_err(|_| format!("{} is not a frame number or an @cycle", quoted(word)))
 }
 
-fn parse_buttons(held: &str) -> Result<Buttons, String> {
+pub fn parse_buttons(held: &str) -> Result<Buttons, String> {
     match held {
         "" => Err("the buttons are missing; write - for none".to_owned()),
         // Word processors turn a lone hyphen into a dash.

@@ -16,6 +16,7 @@ pub mod cpu;
 mod cpu_bus;
 mod idle_loop;
 mod input;
+mod inspect;
 pub mod interrupts;
 pub mod io;
 mod joypad;

@@ -1,6 +1,7 @@
 //! The real program, called as a script would call it.
 
 mod battery;
+mod debug;
 mod fixtures;
 mod info;
 mod manual;

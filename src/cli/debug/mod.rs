@@ -1,0 +1,155 @@
+//! `yesterboy debug`: the debugger at a prompt, or run by a script.
+
+mod json;
+mod source;
+
+use std::path::PathBuf;
+use std::sync::atomic::Ordering;
+use std::time::{Duration, Instant};
+
+use clap::{Args, ValueHint};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use self::source::{INTERRUPTED, Source};
+use super::Failure;
+use super::output::{complain, print, print_json};
+use super::play::{Play, PlayOptions};
+use crate::debugger::{Debugger, Error, Report, is_blank};
+use crate::machine::Output;
+
+/// Work that is over sooner shows no progress.
+const NOTICEABLE: Duration = Duration::from_millis(300);
+
+#[derive(Args)]
+pub struct Arguments {
+    /// The game. A .sym file beside it gives the labels
+    #[arg(value_hint = ValueHint::FilePath)]
+    rom: PathBuf,
+
+    /// Take the commands from a file, or from standard input for -
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    script: Option<PathBuf>,
+
+    /// Print one line of JSON for each command
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    options: PlayOptions,
+}
+
+pub fn debug(arguments: &Arguments) -> Result<(), Failure> {
+    let mut source = Source::open(arguments.script.as_deref())?;
+    let mut play = Play::start(&arguments.rom, &arguments.options)?;
+    play.timeline.set_output(Output {
+        picture: true,
+        sound: false,
+    });
+    let mut session = Session {
+        play,
+        debugger: Debugger::default(),
+        is_json: arguments.json,
+    };
+    if let Err(fault) = session.debugger.load_symbols_beside(&arguments.rom) {
+        complain(format_args!("warning: {fault}"));
+    }
+    if source.is_prompt() && !arguments.json {
+        print(format!(
+            "{} labels. Type help for the commands.",
+            session.debugger.symbols.count()
+        ))?;
+    }
+    let outcome = session.obey(&mut source);
+    session.play.write_files()?;
+    outcome
+}
+
+struct Session {
+    play: Play,
+    debugger: Debugger,
+    is_json: bool,
+}
+
+impl Session {
+    /// A script goes on after a command has failed, and then fails as a whole.
+    fn obey(&mut self, source: &mut Source) -> Result<(), Failure> {
+        let (mut first_failure, mut failures) = (None, 0);
+        let mut number = 0;
+        while let Some(line) = source.next_line(&self.debugger.symbols)? {
+            number += 1;
+            if is_blank(&line) {
+                continue;
+            }
+            let outcome = self.execute(&line);
+            // From here on, Ctrl+C is meant for what comes next.
+            let was_interrupted = INTERRUPTED.swap(false, Ordering::Relaxed);
+            self.show(&line, &outcome)?;
+            if was_interrupted && matches!(source, Source::File { .. }) {
+                return Err(format!("{}: line {number}: interrupted", source.name()).into());
+            }
+            match outcome {
+                Ok(Report::Quit) => break,
+                Err(error) if !source.is_prompt() => {
+                    failures += 1;
+                    first_failure
+                        .get_or_insert(format!("{}: line {number}: {error}", source.name()));
+                }
+                _ => {}
+            }
+        }
+        match first_failure {
+            None => Ok(()),
+            Some(first) if failures == 1 => Err(first.into()),
+            Some(first) => {
+                Err(format!("{first} (the first of {failures} commands that failed)").into())
+            }
+        }
+    }
+
+    fn execute(&mut self, line: &str) -> Result<Report, Error> {
+        let (started, mut bar) = (Instant::now(), None);
+        let outcome = self
+            .debugger
+            .execute(line, &mut self.play.timeline, &mut |done| {
+                if started.elapsed() > NOTICEABLE {
+                    let bar = bar.get_or_insert_with(|| progress_bar(done.is_some()));
+                    bar.set_position((done.unwrap_or(0.0) * 100.0) as u64);
+                    bar.tick();
+                }
+                !INTERRUPTED.load(Ordering::Relaxed)
+            });
+        self.play.watch_battery();
+        outcome
+    }
+
+    fn show(&mut self, line: &str, outcome: &Result<Report, Error>) -> Result<(), Failure> {
+        let mut lines = self.debugger.take_messages();
+        let (timeline, symbols) = (&mut self.play.timeline, &self.debugger.symbols);
+        if self.is_json {
+            return print_json(&json::describe(line, outcome, lines, timeline, symbols));
+        }
+        match outcome {
+            Ok(report) => lines.extend(report.lines(timeline, symbols)),
+            Err(error) => lines.extend(
+                error
+                    .pointer(line)
+                    .into_iter()
+                    .flatten()
+                    .chain([format!("error: {error}")]),
+            ),
+        }
+        lines.iter().try_for_each(print)
+    }
+}
+
+fn progress_bar(has_end: bool) -> ProgressBar {
+    let template = if has_end {
+        "{wide_bar} {percent}%, Ctrl+C stops"
+    } else {
+        "{spinner} running for {elapsed}, Ctrl+C stops"
+    };
+    let style = ProgressStyle::with_template(template).expect("the template is valid");
+    ProgressBar::new(100)
+        .with_style(style)
+        .with_finish(ProgressFinish::AndClear)
+}

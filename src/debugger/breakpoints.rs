@@ -1,0 +1,192 @@
+//! Breakpoints and watchpoints, and the test of whether one is hit.
+
+use std::fmt;
+
+use super::expression::{Expression, Scope};
+use super::location::{Location, without_echo};
+use crate::files::text::printable;
+use crate::machine::Access;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Trigger {
+    Execute = 1,
+    Read = 2,
+    Write = 4,
+    /// A write of another value than the one that was there.
+    Change = 8,
+}
+
+impl Trigger {
+    pub fn name(self) -> &'static str {
+        match self {
+            Trigger::Execute => "execute",
+            Trigger::Read => "read",
+            Trigger::Write => "write",
+            Trigger::Change => "change",
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Condition {
+    pub expression: Expression,
+    pub text: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct Breakpoint {
+    pub id: u64,
+    pub trigger: Trigger,
+    pub start: Location,
+    pub length: u32,
+    pub condition: Option<Condition>,
+    pub enabled: bool,
+}
+
+impl Breakpoint {
+    fn addresses(&self) -> impl Iterator<Item = u16> {
+        (self.start.address..=u16::MAX).take(self.length as usize)
+    }
+
+    fn covers(&self, bank: u16, address: u16) -> bool {
+        aliases(address).any(|alias| {
+            let offset = alias
+                .checked_sub(self.start.address)
+                .filter(|&offset| u32::from(offset) < self.length);
+            offset.is_some_and(|offset| self.start.offset(offset.into()).is_in_bank(bank))
+        })
+    }
+
+    /// A condition that cannot be evaluated holds, so that the mistake comes to light.
+    fn holds(&self, scope: &mut Scope) -> bool {
+        self.condition
+            .as_ref()
+            .is_none_or(|condition| condition.expression.number(scope) != Ok(0))
+    }
+
+    /// The words for it, with `place` for its address.
+    pub fn in_words(&self, place: impl fmt::Display) -> String {
+        let mut words = match (self.trigger, self.length) {
+            (Trigger::Execute, _) => format!("break at {place}"),
+            (trigger, 1) => format!("{} of {place}", trigger.name()),
+            (trigger, length) => format!("{} of {length} bytes at {place}", trigger.name()),
+        };
+        if let Some(condition) = &self.condition {
+            words += &format!(" if {}", printable(&condition.text));
+        }
+        words
+    }
+}
+
+/// Both addresses of a byte of work RAM, or the only one of any other byte.
+fn aliases(address: u16) -> impl Iterator<Item = u16> {
+    let plain = without_echo(address);
+    std::iter::once(plain).chain((0xC000..0xDE00).contains(&plain).then(|| plain + 0x2000))
+}
+
+#[derive(Clone, Debug)]
+pub struct Breakpoints {
+    list: Vec<Breakpoint>,
+    last_id: u64,
+    /// For each address, the triggers that are armed there in any bank. It keeps the list out of
+    /// the run loop.
+    armed: Box<[u8; 0x10000]>,
+    /// Whether `ld b, b` is a breakpoint.
+    pub in_source: bool,
+}
+
+impl Default for Breakpoints {
+    fn default() -> Breakpoints {
+        Breakpoints {
+            list: Vec::new(),
+            last_id: 0,
+            armed: bytemuck::zeroed_box(),
+            in_source: false,
+        }
+    }
+}
+
+impl Breakpoints {
+    pub fn list(&self) -> &[Breakpoint] {
+        &self.list
+    }
+
+    /// Whether there is anything to stop at.
+    pub fn can_hit(&self) -> bool {
+        self.in_source || self.list.iter().any(|point| point.enabled)
+    }
+
+    pub fn add(
+        &mut self,
+        trigger: Trigger,
+        start: Location,
+        length: u32,
+        condition: Option<Condition>,
+    ) -> &Breakpoint {
+        self.last_id += 1;
+        self.list.push(Breakpoint {
+            id: self.last_id,
+            trigger,
+            start,
+            length,
+            condition,
+            enabled: true,
+        });
+        self.rearm();
+        &self.list[self.list.len() - 1]
+    }
+
+    /// Changes or removes points of the list.
+    pub fn edit(&mut self, change: impl FnOnce(&mut Vec<Breakpoint>)) {
+        change(&mut self.list);
+        self.rearm();
+    }
+
+    fn rearm(&mut self) {
+        self.armed.fill(0);
+        for point in self.list.iter().filter(|point| point.enabled) {
+            for address in point.addresses().flat_map(aliases) {
+                self.armed[usize::from(address)] |= point.trigger as u8;
+            }
+        }
+    }
+
+    #[inline]
+    pub fn is_armed(&self, trigger: Trigger, address: u16) -> bool {
+        self.armed[usize::from(address)] & trigger as u8 != 0
+    }
+
+    pub fn hit_by_instruction(&self, pc: u16, scope: &mut Scope) -> Option<u64> {
+        self.first_hit(Trigger::Execute, scope.view.bank_at(pc), pc, scope)
+    }
+
+    pub fn hit_by_access(
+        &self,
+        trigger: Trigger,
+        access: Access,
+        scope: &mut Scope,
+    ) -> Option<u64> {
+        let scope = &mut Scope {
+            view: scope.view,
+            now: scope.now,
+            access: Some(access),
+        };
+        self.first_hit(trigger, access.bank, access.address, scope)
+    }
+
+    fn first_hit(
+        &self,
+        trigger: Trigger,
+        bank: u16,
+        address: u16,
+        scope: &mut Scope,
+    ) -> Option<u64> {
+        let mut candidates = self
+            .list
+            .iter()
+            .filter(|point| point.enabled && point.trigger == trigger);
+        candidates
+            .find(|point| point.covers(bank, address) && point.holds(scope))
+            .map(|point| point.id)
+    }
+}

@@ -1,0 +1,203 @@
+//! Expressions over registers, memory and labels, and their values.
+
+use std::ops::Range;
+
+use super::Error;
+use super::location::Location;
+use crate::machine::{Access, Register, View};
+use crate::timeline::Moment;
+
+/// A number that remembers the bank of the label or `bank:addr` that it came from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Value {
+    pub number: i64,
+    pub bank: Option<u16>,
+}
+
+impl From<i64> for Value {
+    fn from(number: i64) -> Value {
+        Value { number, bank: None }
+    }
+}
+
+impl From<Location> for Value {
+    fn from(location: Location) -> Value {
+        Value {
+            number: location.address.into(),
+            bank: location.bank,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Variable {
+    Register(Register),
+    /// A bit of F, as a mask.
+    Flag(u8),
+    Cycle,
+    Frame,
+    Step,
+    /// The byte that a watchpoint saw read or written.
+    Accessed,
+    /// The byte that was there before.
+    Previous,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unary {
+    Negate,
+    Not,
+    Complement,
+    Byte,
+    Word,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Binary {
+    Or,
+    And,
+    BitOr,
+    BitXor,
+    BitAnd,
+    Equal,
+    Unequal,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+    ShiftLeft,
+    ShiftRight,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Node {
+    Constant(Value),
+    Variable(Variable),
+    Unary(Unary, Box<Expression>),
+    Binary(Binary, Box<[Expression; 2]>),
+    /// `condition ? then : otherwise`
+    Choice(Box<[Expression; 3]>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Expression {
+    pub node: Node,
+    /// Where it stands in its line.
+    pub span: Range<usize>,
+}
+
+/// What an expression can look at.
+pub struct Scope<'a, 'machine> {
+    pub view: &'a mut View<'machine>,
+    pub now: Moment,
+    pub access: Option<Access>,
+}
+
+impl Expression {
+    pub fn error(&self, message: impl Into<String>) -> Error {
+        Error::at(self.span.clone(), message)
+    }
+
+    pub fn number(&self, scope: &mut Scope) -> Result<i64, Error> {
+        Ok(self.value(scope)?.number)
+    }
+
+    pub fn location(&self, scope: &mut Scope) -> Result<Location, Error> {
+        let Value { number, bank } = self.value(scope)?;
+        let beyond = |_| self.error(format!("{number} is not an address: they end at $ffff"));
+        let address = u16::try_from(number).map_err(beyond)?;
+        Ok(bank.map_or(Location::anywhere(address), |bank| {
+            Location::new(bank, address)
+        }))
+    }
+
+    fn value(&self, scope: &mut Scope) -> Result<Value, Error> {
+        match &self.node {
+            Node::Constant(value) => Ok(*value),
+            Node::Variable(variable) => Ok(read(*variable, scope).into()),
+            Node::Unary(operator, operand) => {
+                apply_unary(*operator, operand, scope).map(Value::from)
+            }
+            Node::Binary(operator, operands) => apply_binary(*operator, operands, scope),
+            Node::Choice(parts) => match parts[0].number(scope)? {
+                0 => parts[2].value(scope),
+                _ => parts[1].value(scope),
+            },
+        }
+    }
+}
+
+fn read(variable: Variable, scope: &Scope) -> i64 {
+    let cpu = scope.view.cpu();
+    match variable {
+        Variable::Register(register) => cpu.get(register).into(),
+        Variable::Flag(mask) => (cpu.get(Register::F) & u16::from(mask) != 0).into(),
+        Variable::Cycle => scope.now.cycle.0 as i64,
+        Variable::Frame => scope.now.cycle.frame().0 as i64,
+        Variable::Step => scope.now.step.0 as i64,
+        Variable::Accessed => scope.access.map_or(0, |access| access.value.into()),
+        Variable::Previous => scope.access.map_or(0, |access| access.previous.into()),
+    }
+}
+
+fn apply_unary(operator: Unary, operand: &Expression, scope: &mut Scope) -> Result<i64, Error> {
+    Ok(match operator {
+        Unary::Negate => operand.number(scope)?.wrapping_neg(),
+        Unary::Not => (operand.number(scope)? == 0).into(),
+        Unary::Complement => !operand.number(scope)?,
+        Unary::Byte => operand.location(scope)?.peek(scope.view).into(),
+        Unary::Word => operand.location(scope)?.peek_word(scope.view).into(),
+    })
+}
+
+fn apply_binary(
+    operator: Binary,
+    operands: &[Expression; 2],
+    scope: &mut Scope,
+) -> Result<Value, Error> {
+    let left = operands[0].value(scope)?;
+    match (operator, left.number) {
+        (Binary::And, 0) => return Ok(0.into()),
+        (Binary::Or, number) if number != 0 => return Ok(1.into()),
+        _ => {}
+    }
+    let right = operands[1].value(scope)?;
+    let number =
+        calculate(operator, left.number, right.number).map_err(|fault| operands[1].error(fault))?;
+    let bank = match (operator, left.bank, right.bank) {
+        (Binary::Add | Binary::Subtract, bank, None) | (Binary::Add, None, bank) => bank,
+        _ => None,
+    };
+    Ok(Value { number, bank })
+}
+
+fn calculate(operator: Binary, left: i64, right: i64) -> Result<i64, &'static str> {
+    Ok(match operator {
+        Binary::Divide | Binary::Remainder if right == 0 => return Err("division by zero"),
+        Binary::ShiftLeft | Binary::ShiftRight if !(0..64).contains(&right) => {
+            return Err("a shift takes 0 to 63 places");
+        }
+        Binary::Or | Binary::And => (right != 0).into(),
+        Binary::BitOr => left | right,
+        Binary::BitXor => left ^ right,
+        Binary::BitAnd => left & right,
+        Binary::Equal => (left == right).into(),
+        Binary::Unequal => (left != right).into(),
+        Binary::Less => (left < right).into(),
+        Binary::AtMost => (left <= right).into(),
+        Binary::Greater => (left > right).into(),
+        Binary::AtLeast => (left >= right).into(),
+        Binary::ShiftLeft => left << right,
+        Binary::ShiftRight => left >> right,
+        Binary::Add => left.wrapping_add(right),
+        Binary::Subtract => left.wrapping_sub(right),
+        Binary::Multiply => left.wrapping_mul(right),
+        Binary::Divide => left.wrapping_div(right),
+        Binary::Remainder => left.wrapping_rem(right),
+    })
+}

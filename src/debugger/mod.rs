@@ -1,0 +1,128 @@
+//! The time-travel debugger's engine, which the prompt, scripts and the window share.
+//!
+//! It keeps no record of its own: every question about the past is answered by replaying the
+//! timeline's history. It may import `files`, `timeline` and `machine`.
+
+mod backtrace;
+mod breakpoints;
+mod calls;
+pub mod disassemble;
+mod error;
+mod execute;
+mod expression;
+mod flow;
+mod forward;
+pub mod io_names;
+mod location;
+mod message;
+mod probe;
+mod report;
+mod reverse;
+mod survey;
+mod symbols;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod who_wrote;
+mod work;
+
+use std::path::Path;
+use std::sync::Arc;
+
+pub use breakpoints::{Breakpoint, Breakpoints, Trigger};
+pub use calls::Call;
+pub use error::Error;
+pub use location::Location;
+pub use probe::Hit;
+pub use report::{Report, Stop, as_letter};
+pub use survey::{Chart, Survey};
+pub use symbols::Symbols;
+pub use syntax::{complete, is_blank, parse};
+pub use who_wrote::Writer;
+pub use work::Monitor;
+
+use forward::Goal;
+use work::Work;
+
+use crate::files::{FileError, rom};
+use crate::machine::{Cycle, Frame, Machine};
+use crate::timeline::{Moment, Timeline};
+
+/// The flags of F, with their masks.
+pub const FLAGS: [(&str, u8); 4] = [("z", 0x80), ("n", 0x40), ("h", 0x20), ("c", 0x10)];
+
+/// The address that an expression stands for.
+pub fn locate(
+    text: &str,
+    symbols: &Symbols,
+    machine: &mut Machine,
+    now: Moment,
+) -> Result<Location, Error> {
+    let scope = &mut expression::Scope {
+        view: &mut machine.view(),
+        now,
+        access: None,
+    };
+    syntax::parse_expression(text, symbols)?.location(scope)
+}
+
+#[derive(Default)]
+pub struct Debugger {
+    pub symbols: Arc<Symbols>,
+    pub breakpoints: Arc<Breakpoints>,
+    /// The byte whose values a [`Survey`] collects.
+    pub plotted: Option<Location>,
+    /// Someone can play on at the end of the history, so `continue` hands over there.
+    pub has_player: bool,
+    messages: Vec<String>,
+    /// Where the last run ended between instructions, and the accesses that it could not judge.
+    unjudged: Option<(Cycle, probe::Alarm)>,
+}
+
+impl Debugger {
+    /// Loads the `.sym` file beside a ROM, if there is one. An error is only worth a warning.
+    pub fn load_symbols_beside(&mut self, rom: &Path) -> Result<(), FileError> {
+        let path = rom::beside(rom, "sym");
+        if !path.exists() {
+            return Ok(());
+        }
+        let (symbols, skipped) = Symbols::read(&path)?;
+        self.symbols = Arc::new(symbols);
+        skipped.map_or(Ok(()), Err)
+    }
+
+    /// Runs one command. A search or a seek that is interrupted leaves the position alone.
+    pub fn execute(
+        &mut self,
+        line: &str,
+        timeline: &mut Timeline,
+        monitor: &mut Monitor,
+    ) -> Result<Report, Error> {
+        let command = parse(line, &self.symbols)?;
+        self.perform(
+            command,
+            &mut Work {
+                timeline,
+                monitor: &mut |done| monitor(done),
+            },
+        )
+    }
+
+    /// Runs the rest of this frame, as live play does, unless a breakpoint comes first.
+    pub fn play_frame(&mut self, timeline: &mut Timeline) -> Option<Stop> {
+        let goal = Goal::Cycle(Frame(timeline.position().frame().0 + 1).start());
+        let stop = self.run(
+            goal,
+            &mut Work {
+                timeline,
+                monitor: &mut |_| true,
+            },
+        );
+        stop.ok().filter(|&stop| stop != Stop::Arrived)
+    }
+
+    /// What the program has printed with `ld d, d` since the last call.
+    pub fn take_messages(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.messages)
+    }
+}

@@ -1,0 +1,338 @@
+//! What a command found, and its words for people.
+
+use super::disassemble::Instruction;
+use super::syntax::{COMMANDS, Entry};
+use super::who_wrote::{Write, Writer};
+use super::{Breakpoint, Call, Chart, FLAGS, Hit, Location, Symbols, Trigger};
+use crate::files::disk::size_in_words;
+use crate::files::text::printable;
+use crate::machine::{Register, View};
+use crate::timeline::{BranchInfo, Moment, Timeline};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    Arrived,
+    Hit(Hit),
+    /// The next instruction would lock the CPU.
+    IllegalOpcode,
+    StartOfHistory,
+}
+
+#[derive(Clone, Debug)]
+pub enum Report {
+    Stopped(Stop),
+    Done(String),
+    Breakpoint(Breakpoint),
+    Breakpoints(Vec<Breakpoint>),
+    Write(Location, Option<Write>),
+    Plot(Chart),
+    Value(i64),
+    Bytes(Location, Vec<u8>),
+    Listing(Vec<Instruction>),
+    Backtrace(Vec<Call>),
+    Registers,
+    History,
+    Branches(Vec<BranchInfo>),
+    Help(Option<&'static Entry>),
+    /// The player is to take over.
+    Play,
+    Quit,
+}
+
+impl From<Stop> for Report {
+    fn from(stop: Stop) -> Report {
+        Report::Stopped(stop)
+    }
+}
+
+impl Report {
+    /// The timeline must still be where the command left it.
+    pub fn lines(&self, timeline: &mut Timeline, symbols: &Symbols) -> Vec<String> {
+        match self {
+            Report::Stopped(stop) => stop
+                .reason(symbols)
+                .into_iter()
+                .chain(position(timeline, symbols))
+                .collect(),
+            Report::Done(what) => vec![printable(what)],
+            Report::Breakpoint(point) => vec![breakpoint(point, symbols)],
+            Report::Breakpoints(list) => or_else(
+                list.iter().map(|point| breakpoint(point, symbols)),
+                "no breakpoints",
+            ),
+            Report::Write(location, Some(write)) => written(*location, write, symbols),
+            Report::Write(location, None) => vec![format!(
+                "nothing in the history wrote {}",
+                symbols.spell_out(*location)
+            )],
+            Report::Plot(chart) => plot(chart),
+            Report::Value(value @ ..0) => vec![value.to_string()],
+            Report::Value(value @ 0..256) => vec![format!("{value} = ${value:02x} = %{value:08b}")],
+            Report::Value(value) => vec![format!("{value} = ${value:04x}")],
+            Report::Bytes(start, bytes) => dump(*start, bytes),
+            Report::Listing(instructions) => {
+                listing(instructions, &timeline.machine().view(), symbols)
+            }
+            Report::Backtrace(calls) => backtrace(calls, &timeline.machine().view(), symbols),
+            Report::Registers => registers(&timeline.machine().view()),
+            Report::History => history(timeline),
+            Report::Branches(branches) => or_else(branches.iter().map(branch), "no branches"),
+            Report::Help(Some(entry)) => explain(entry),
+            Report::Help(None) => help(),
+            Report::Play | Report::Quit => Vec::new(),
+        }
+    }
+}
+
+impl Stop {
+    pub fn reason(self, symbols: &Symbols) -> Option<String> {
+        Some(match self {
+            Stop::Arrived => return None,
+            Stop::Hit(Hit::Breakpoint(id)) => format!("breakpoint {id}"),
+            Stop::Hit(Hit::InSource) => "ld b, b".to_owned(),
+            Stop::Hit(Hit::Watchpoint(id, trigger, access)) => {
+                let place = symbols.spell_out(Location::new(access.bank, access.address));
+                match trigger {
+                    Trigger::Read => {
+                        format!("watchpoint {id}: read ${:02x} from {place}", access.value)
+                    }
+                    _ => format!(
+                        "watchpoint {id}: {place} went from ${:02x} to ${:02x}",
+                        access.previous, access.value
+                    ),
+                }
+            }
+            Stop::IllegalOpcode => "this opcode is illegal, and would lock the CPU".to_owned(),
+            Stop::StartOfHistory => "the history starts here".to_owned(),
+        })
+    }
+}
+
+fn when(moment: Moment) -> String {
+    format!(
+        "frame {}, cycle {}, step {}",
+        moment.cycle.frame().0,
+        moment.cycle.0,
+        moment.step.0
+    )
+}
+
+fn or_else(lines: impl Iterator<Item = String>, nothing: &str) -> Vec<String> {
+    let lines: Vec<String> = lines.collect();
+    if lines.is_empty() {
+        vec![nothing.to_owned()]
+    } else {
+        lines
+    }
+}
+
+fn position(timeline: &mut Timeline, symbols: &Symbols) -> [String; 2] {
+    let now = when(timeline.now());
+    let view = &mut timeline.machine().view();
+    let next = Instruction::at(view, Location::anywhere(view.cpu().pc), symbols);
+    let waiting = view
+        .waiting()
+        .map(|why| format!(", {why}"))
+        .unwrap_or_default();
+    [
+        format!("{now}{waiting}"),
+        format!("{}: {}", symbols.spell_out(next.location), next.text),
+    ]
+}
+
+fn breakpoint(point: &Breakpoint, symbols: &Symbols) -> String {
+    let state = if point.enabled { "" } else { " (disabled)" };
+    format!(
+        "{}: {}{state}",
+        point.id,
+        point.in_words(symbols.spell_out(point.start))
+    )
+}
+
+fn written(location: Location, write: &Write, symbols: &Symbols) -> Vec<String> {
+    let by = match write.by {
+        Writer::Instruction => "by",
+        Writer::Interrupt => "by an interrupt, whose handler is",
+        Writer::OamDma => "by OAM DMA, during",
+        Writer::VramDma => "by VRAM DMA, after",
+        Writer::Edit => "by an edit, before",
+        Writer::LoadedState => "by a loaded state, before",
+    };
+    let from = write
+        .previous
+        .map(|previous| format!(" from ${previous:02x}"))
+        .unwrap_or_default();
+    vec![
+        format!(
+            "{} was set{from} to ${:02x} at {}",
+            symbols.spell_out(location),
+            write.value,
+            when(write.at)
+        ),
+        format!(
+            "{by} {}: {}",
+            symbols.spell_out(write.instruction.location),
+            write.instruction.text
+        ),
+    ]
+}
+
+fn plot(chart: &Chart) -> Vec<String> {
+    const BARS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
+    let Some((low, high)) = chart.extremes() else {
+        return vec!["the history is still empty".to_owned()];
+    };
+    let bar = |value: u8| BARS[usize::from(value - low) * 7 / usize::from(high - low).max(1)];
+    let (first, last) = (chart.stretch.start.frame().0, chart.stretch.end.frame().0);
+    vec![
+        chart
+            .levels()
+            .map(|values| values.map_or(' ', |values| bar(values.last)))
+            .collect(),
+        format!("${low:02x} to ${high:02x}, over frames {first} to {last}"),
+    ]
+}
+
+fn dump(start: Location, bytes: &[u8]) -> Vec<String> {
+    let row = |(row, bytes): (i32, &[u8])| {
+        let numbers: String = bytes.iter().map(|byte| format!("{byte:02x} ")).collect();
+        let letters: String = bytes.iter().map(|&byte| as_letter(byte)).collect();
+        format!("{}  {numbers:48} {letters}", start.offset(16 * row))
+    };
+    (0..).zip(bytes.chunks(16)).map(row).collect()
+}
+
+pub fn as_letter(byte: u8) -> char {
+    if matches!(byte, b' '..=b'~') {
+        byte.into()
+    } else {
+        '.'
+    }
+}
+
+fn listing(instructions: &[Instruction], view: &View, symbols: &Symbols) -> Vec<String> {
+    let pc = Location::mapped(view, view.cpu().pc);
+    let mut lines = Vec::new();
+    for instruction in instructions {
+        let Instruction { location, text, .. } = instruction;
+        lines.extend(symbols.label_at(*location).map(|label| format!("{label}:")));
+        let marker = if *location == pc { "=>" } else { "" };
+        lines.push(format!(
+            "{marker:2} {location:>7}  {:8}  {text}",
+            instruction.bytes_in_hexadecimal()
+        ));
+    }
+    lines
+}
+
+fn backtrace(calls: &[Call], view: &View, symbols: &Symbols) -> Vec<String> {
+    let here = format!(
+        "#0 {}",
+        symbols.spell_out(Location::mapped(view, view.cpu().pc))
+    );
+    let callers = (1..).zip(calls).map(|(depth, call)| {
+        format!(
+            "#{depth} {}, {}",
+            symbols.spell_out(call.site),
+            call.in_words()
+        )
+    });
+    std::iter::once(here).chain(callers).collect()
+}
+
+impl Call {
+    pub fn in_words(&self) -> String {
+        let source = match self.target {
+            0x40 => "VBlank",
+            0x48 => "STAT",
+            0x50 => "the timer",
+            0x58 => "the serial port",
+            0x60 => "the joypad",
+            _ => "a cancelled request",
+        };
+        match self.at {
+            Some(_) if self.is_interrupt => format!("interrupted by {source}"),
+            Some(_) => format!("calls ${:04x}", self.target),
+            None => "inferred from the stack".to_owned(),
+        }
+    }
+}
+
+fn registers(view: &View) -> Vec<String> {
+    let cpu = view.cpu();
+    let [af, bc, de, hl] =
+        [Register::AF, Register::BC, Register::DE, Register::HL].map(|pair| cpu.get(pair));
+    let flags: String = FLAGS
+        .iter()
+        .map(|&(name, mask)| if cpu.f & mask != 0 { name } else { "-" })
+        .collect();
+    vec![
+        format!(
+            "af ${af:04x}  bc ${bc:04x}  de ${de:04x}  hl ${hl:04x}  sp ${:04x}  pc ${:04x}",
+            cpu.sp, cpu.pc
+        ),
+        format!(
+            "flags {flags}  ime {}  {}",
+            cpu.get(Register::IME),
+            view.waiting().unwrap_or("running")
+        ),
+    ]
+}
+
+fn history(timeline: &Timeline) -> Vec<String> {
+    let usage = timeline.usage();
+    let (first, last) = (usage.oldest, usage.end);
+    vec![
+        format!(
+            "frames {} to {} ({:.1} s of play)",
+            first.frame().0,
+            last.frame().0,
+            last.seconds() - first.seconds()
+        ),
+        format!(
+            "{} of {}, in {} snapshots",
+            size_in_words(usage.used),
+            size_in_words(usage.budget),
+            usage.snapshots
+        ),
+    ]
+}
+
+fn branch(branch: &BranchInfo) -> String {
+    let (fork, end) = (branch.fork.frame().0, branch.end.frame().0);
+    format!(
+        "{}: frames {fork} to {end} {}",
+        branch.id,
+        printable(&branch.name)
+    )
+    .trim_end()
+    .to_owned()
+}
+
+fn explain(entry: &Entry) -> Vec<String> {
+    let aliases =
+        (!entry.aliases.is_empty()).then(|| format!("  also: {}", entry.aliases.join(", ")));
+    [entry.usage.to_owned(), format!("  {}", entry.summary)]
+        .into_iter()
+        .chain(aliases)
+        .collect()
+}
+
+fn help() -> Vec<String> {
+    const WIDTH: usize = 24;
+    let mut lines = Vec::new();
+    for entry in &COMMANDS {
+        let fits = entry.usage.len() <= WIDTH;
+        lines.extend((!fits).then(|| entry.usage.to_owned()));
+        lines.push(format!(
+            "{:WIDTH$} {}",
+            if fits { entry.usage } else { "" },
+            entry.summary
+        ));
+    }
+    lines.push(
+        "Addresses and values take $c000, 0xc000, bank:addr and labels. Counts are decimal."
+            .to_owned(),
+    );
+    lines
+}

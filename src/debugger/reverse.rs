@@ -1,0 +1,85 @@
+//! Searching backward: `reverse-continue`, `reverse-next` and `reverse-finish`.
+//!
+//! The machine only runs forward. So each stretch between two snapshots is replayed, the latest
+//! stretch first, and the last find within a stretch is the one that counts.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::breakpoints::Breakpoints;
+use super::calls::{CallTracker, Predecessor};
+use super::probe::{Alarm, Hit};
+use super::work::Work;
+use super::{Error, Stop};
+use crate::machine::{Cycle, Step, View};
+use crate::timeline::Moment;
+
+pub fn to_latest_hit(breakpoints: &Arc<Breakpoints>, work: &mut Work) -> Result<Stop, Error> {
+    if !breakpoints.can_hit() {
+        return go_to(None, work);
+    }
+    let found = work.search_back(|work, stretch| {
+        let (mut alarm, mut latest) = (Alarm::new(breakpoints), None);
+        let mut note = |_: &mut View, now: Moment, hit: Option<Hit>| {
+            if let Some(hit) = hit {
+                latest = Some((now.step, hit));
+            }
+            false
+        };
+        work.replay(stretch.clone(), &mut note, Some(&mut alarm))?;
+        let latest = hit_just_after(stretch, &mut alarm, work)?.or(latest);
+        Ok(latest.map(|(step, hit)| (step, Stop::Hit(hit))))
+    })?;
+    go_to(found, work)
+}
+
+/// Goes to the instruction that `question` asks for, unless a hit lies on the way.
+pub fn to_predecessor(
+    mut question: Predecessor,
+    breakpoints: &Arc<Breakpoints>,
+    work: &mut Work,
+) -> Result<Stop, Error> {
+    let found = work.search_back(|work, stretch| {
+        let (mut alarm, mut tracker) = (Alarm::new(breakpoints), CallTracker::default());
+        work.replay(stretch.clone(), &mut tracker, Some(&mut alarm))?;
+        let hit = hit_just_after(stretch, &mut alarm, work)?.or(tracker.latest_hit);
+        question = tracker.resolve(question);
+        Ok(match (question, hit) {
+            (Predecessor::Known(step), _) if hit.is_none_or(|(hit, _)| hit < step) => {
+                Some((step, Stop::Arrived))
+            }
+            (_, hit) => hit.map(|(step, hit)| (step, Stop::Hit(hit))),
+        })
+    })?;
+    go_to(found, work)
+}
+
+/// An access by the last instruction of a stretch stops at the first instruction of the next.
+fn hit_just_after(
+    stretch: Range<Cycle>,
+    alarm: &mut Alarm,
+    work: &mut Work,
+) -> Result<Option<(Step, Hit)>, Error> {
+    let mut found = None;
+    if alarm.has_suspects() {
+        let mut note = |_: &mut View, now: Moment, hit: Option<Hit>| {
+            found = hit.map(|hit| (now.step, hit));
+            true
+        };
+        work.replay(
+            stretch.end..work.timeline.position(),
+            &mut note,
+            Some(alarm),
+        )?;
+    }
+    Ok(found)
+}
+
+fn go_to(found: Option<(Step, Stop)>, work: &mut Work) -> Result<Stop, Error> {
+    match found {
+        Some((step, stop)) => work.seek(step).map(|()| stop),
+        None => work
+            .seek(work.timeline.oldest())
+            .map(|()| Stop::StartOfHistory),
+    }
+}

@@ -1,0 +1,162 @@
+//! A stretch of the history in columns: what runs, where breakpoints are hit, and what a byte holds.
+
+use std::ops::Range;
+
+use super::probe::{Alarm, Hit, Job, Probe};
+use super::{Debugger, Location};
+use crate::machine::time::{DOTS_PER_FRAME, DOTS_PER_SECOND};
+use crate::machine::{Cycle, View};
+use crate::timeline::{Moment, Timeline};
+
+/// So much of a stretch's end is replayed. The rest of a plot is read from the snapshots.
+const EXACT: u64 = 600 * DOTS_PER_SECOND;
+/// A stretch that is replayed this quickly is always worth it, and needs no sketch first.
+const QUICK: u64 = 2 * DOTS_PER_SECOND;
+const DOTS_PER_TURN: u64 = 32 * DOTS_PER_FRAME;
+const SKETCHES_PER_TURN: usize = 32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Values {
+    pub low: u8,
+    pub high: u8,
+    pub last: u8,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Column {
+    /// `None` where no instruction starts.
+    pub values: Option<Values>,
+    pub first_instruction: Option<Location>,
+    pub first_hit: Option<Cycle>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Chart {
+    pub stretch: Range<Cycle>,
+    pub plotted: Option<Location>,
+    pub columns: Vec<Column>,
+    /// The column that the replay is in, and its end.
+    current: (usize, Cycle),
+}
+
+impl Chart {
+    pub fn start_of(&self, column: usize) -> Cycle {
+        let dots = u128::from(self.stretch.end.0 - self.stretch.start.0);
+        self.stretch.start + (dots * column as u128 / self.columns.len() as u128) as u64
+    }
+
+    /// The byte's lowest and highest value.
+    pub fn extremes(&self) -> Option<(u8, u8)> {
+        let values = || self.columns.iter().filter_map(|column| column.values);
+        values()
+            .map(|values| values.low)
+            .min()
+            .zip(values().map(|values| values.high).max())
+    }
+
+    /// The byte's values in each column, carried on through the columns that have none.
+    pub fn levels(&self) -> impl Iterator<Item = Option<Values>> {
+        self.columns.iter().scan(None, |last, column| {
+            let values = column.values.or(last.map(Values::steady));
+            *last = values.map(|values| values.last);
+            Some(values)
+        })
+    }
+}
+
+impl Values {
+    fn steady(value: u8) -> Values {
+        Values {
+            low: value,
+            high: value,
+            last: value,
+        }
+    }
+}
+
+impl Job for Chart {
+    fn before_instruction(&mut self, view: &mut View, now: Moment, hit: Option<Hit>) -> bool {
+        while now.cycle >= self.current.1 && self.current.0 < self.columns.len() {
+            // The replay knows better than the sketch.
+            self.columns[self.current.0] = Column::default();
+            self.current = (self.current.0 + 1, self.start_of(self.current.0 + 1));
+        }
+        let column = &mut self.columns[self.current.0.saturating_sub(1)];
+        column
+            .first_instruction
+            .get_or_insert_with(|| Location::mapped(view, view.cpu().pc));
+        if hit.is_some() {
+            column.first_hit.get_or_insert(now.cycle);
+        }
+        if let Some(last) = self.plotted.map(|location| location.peek(view)) {
+            let Values { low, high, .. } = column.values.unwrap_or(Values::steady(last));
+            column.values = Some(Values {
+                low: low.min(last),
+                high: high.max(last),
+                last,
+            });
+        }
+        false
+    }
+}
+
+/// Fills in a [`Chart`], some milliseconds of work at a time.
+pub struct Survey {
+    pub chart: Chart,
+    alarm: Alarm,
+    to_sketch: Range<usize>,
+    to_replay: Range<Cycle>,
+}
+
+impl Survey {
+    pub fn new(stretch: Range<Cycle>, columns: usize, debugger: &Debugger) -> Survey {
+        let (dots, plotted) = (stretch.end.0 - stretch.start.0, debugger.plotted);
+        let first =
+            (dots.saturating_sub(EXACT) as f64 / dots.max(1) as f64 * columns as f64) as usize;
+        let mut chart = Chart {
+            stretch,
+            plotted,
+            columns: vec![Column::default(); columns],
+            current: (first, Cycle(0)),
+        };
+        chart.current.1 = chart.start_of(first);
+        let has_work = dots <= QUICK || plotted.is_some() || debugger.breakpoints.can_hit();
+        Survey {
+            alarm: Alarm::new(&debugger.breakpoints),
+            to_sketch: 0..if plotted.is_some() && dots > QUICK {
+                columns
+            } else {
+                0
+            },
+            to_replay: chart.current.1..if has_work {
+                chart.stretch.end
+            } else {
+                chart.current.1
+            },
+            chart,
+        }
+    }
+
+    /// Returns the part that is done, or `None` once all is.
+    pub fn advance(&mut self, timeline: &mut Timeline) -> Option<f32> {
+        let Range { start, end } = self.to_replay;
+        if !self.to_sketch.is_empty() {
+            for column in self.to_sketch.by_ref().take(SKETCHES_PER_TURN) {
+                let view = &mut timeline.glimpse(self.chart.start_of(column)).1.view();
+                self.chart.columns[column].values =
+                    self.chart.plotted.map(|at| Values::steady(at.peek(view)));
+            }
+        } else if start < end {
+            self.to_replay.start = end.min(start + DOTS_PER_TURN);
+            timeline.replay(
+                start,
+                self.to_replay.start,
+                &mut Probe::new(&mut self.chart, Some(&mut self.alarm)),
+            );
+        } else {
+            return None;
+        }
+        let all = (end.0 - self.chart.stretch.start.0).clamp(1, EXACT);
+        Some(1.0 - (end.0 - self.to_replay.start.0) as f32 / all as f32)
+    }
+}

@@ -1,0 +1,99 @@
+//! Turns a line into a [`Command`].
+
+mod commands;
+mod expression;
+mod scanner;
+
+use std::path::PathBuf;
+
+pub use commands::{COMMANDS, Entry, parse};
+
+use super::breakpoints::{Condition, Trigger};
+use super::expression::Expression;
+use super::{Error, Symbols};
+use crate::machine::Buttons;
+use crate::timeline::Target;
+
+#[derive(Clone, Debug)]
+pub enum Command {
+    Step(u64),
+    Next,
+    Finish,
+    Continue,
+    Frame(u64),
+    ReverseStep(u64),
+    ReverseNext,
+    ReverseFinish,
+    ReverseContinue,
+    Seek(Target),
+    Break {
+        at: Span,
+        trigger: Trigger,
+        condition: Option<Condition>,
+    },
+    Delete(Option<u64>),
+    Enable(u64, bool),
+    Breakpoints,
+    SourceBreaks(bool),
+    WhoWrote(Expression),
+    Plot(Option<Expression>),
+    Print(Expression),
+    Set {
+        target: Expression,
+        value: Expression,
+    },
+    Buttons(Buttons),
+    Reset,
+    Examine(Span),
+    Disassemble(Option<Span>),
+    Backtrace,
+    Registers,
+    History,
+    RewindBudget(u64),
+    Branches,
+    Branch(u64),
+    SaveState(PathBuf),
+    LoadState(PathBuf),
+    Symbols(PathBuf),
+    Help(Option<&'static Entry>),
+    Quit,
+}
+
+/// `ADDR[:LEN]`
+#[derive(Clone, Debug)]
+pub struct Span {
+    pub start: Expression,
+    pub length: Option<u32>,
+}
+
+/// Reads a text that is one expression and nothing else.
+pub fn parse_expression(text: &str, symbols: &Symbols) -> Result<Expression, Error> {
+    let mut scanner = scanner::Scanner::new(text);
+    let expression = expression::parse(&mut scanner, symbols, expression::Context::Plain)?;
+    scanner.finish().map(|()| expression)
+}
+
+/// Whether a line holds nothing but space or a comment.
+pub fn is_blank(line: &str) -> bool {
+    scanner::Scanner::new(line).is_done()
+}
+
+/// The commands or labels that the last word of `line` could become, and where that word starts.
+pub fn complete(line: &str, symbols: &Symbols) -> (usize, Vec<String>) {
+    let before = line.trim_end_matches(|character: char| {
+        character.is_alphanumeric()
+            || matches!(character, '_' | '.')
+            || (character == '-' && !line.trim_start().contains(' '))
+    });
+    let typed = line[before.len()..].to_lowercase();
+    let names: Vec<&str> = match before.trim() {
+        "" | "help" => COMMANDS.iter().map(Entry::name).collect(),
+        _ => symbols.names().collect(),
+    };
+    let fitting = names
+        .into_iter()
+        .filter(|name| name.to_lowercase().starts_with(&typed));
+    let mut names: Vec<String> = fitting.map(str::to_owned).collect();
+    names.sort();
+    (before.len(), names)
+}

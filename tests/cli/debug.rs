@@ -1,0 +1,119 @@
+//! `yesterboy debug`.
+
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Command, Output, Stdio};
+
+use serde_json::{Value, json};
+
+use super::{Folder, PROGRAM};
+
+fn debug(folder: &Folder, script: impl AsRef<[u8]>) -> (Vec<Value>, Output) {
+    folder.bring("test-roms/overwrite.gb");
+    folder.bring("test-roms/overwrite.sym");
+    folder.write("script", script);
+    let output = folder.call("debug overwrite.gb --script script --json");
+    let lines = output
+        .stdout
+        .lines()
+        .map(|line| serde_json::from_str(&line.unwrap()).unwrap());
+    (lines.collect(), output)
+}
+
+#[test]
+fn a_script_finds_a_write_and_its_states_are_those_of_run() {
+    let folder = Folder::new();
+    let script = "frame 400\nwho-wrote lives\nwho-wrote $c800\nseek frame 123\nprint [lives]\nhistory\nbranches";
+    let (answers, output) = debug(&folder, script);
+    assert!(
+        output.status.success() && output.stderr.is_empty(),
+        "{output:?}"
+    );
+    for (answer, frames) in [(1, 400), (3, 123)] {
+        let run = folder.json(&format!("run overwrite.gb --frames {frames}"));
+        assert_eq!(answers[answer]["state_hash"], run["state_hash"]);
+        assert_eq!(answers[answer]["cycle"], run["cycle"]);
+    }
+    assert_eq!(answers[2].get("write"), Some(&Value::Null));
+    assert_eq!(answers[4]["value"], 3);
+    assert_eq!(answers[5]["history"]["budget"], 64 << 20);
+    assert_eq!(answers[6]["branches"], json!([]));
+
+    let write = &answers[1]["write"];
+    let (there, _) = debug(
+        &folder,
+        format!("frame 400\nseek step {}\nprint b", write["step"]),
+    );
+    for key in ["pc", "step", "cycle", "value"] {
+        assert_eq!(there[2][key], write[key], "{key}");
+    }
+}
+
+#[test]
+fn a_script_goes_on_after_a_failure_and_ends_with_status_1() {
+    let (answers, output) = debug(&Folder::new(), "# note\nprint nothing\nstep 2\nquit\nstep");
+    assert_eq!(
+        (answers.len(), &answers[0]["column"], &answers[1]["step"]),
+        (3, &json!(7), &json!(2))
+    );
+    assert_eq!(output.status.code(), Some(1));
+    assert_eq!(
+        String::from_utf8_lossy(&output.stderr),
+        "yesterboy: script: line 2: \"nothing\" is not a label or a register\n"
+    );
+}
+
+#[test]
+fn a_script_from_a_windows_editor_works_like_a_clean_one() {
+    let folder = Folder::new();
+    let untidy = "\u{FEFF}\tFRAME\t3 # go\r\n\r\nPrint [LIVES]".encode_utf16();
+    let untidy: Vec<u8> = untidy.flat_map(u16::to_le_bytes).collect();
+    assert_eq!(
+        debug(&folder, untidy).0,
+        debug(&folder, "frame 3\nprint [lives]\n").0
+    );
+}
+
+#[test]
+fn a_missing_script_or_broken_symbols_are_named() {
+    let folder = Folder::new();
+    folder.assert_fails("debug busy.gb --script absent", "absent");
+    folder.write("busy.sym", "00:0150 Fine\nnot a label\n");
+    folder.write("script", "print Fine");
+    let output = folder.call("debug busy.gb --script script");
+    assert!(
+        output.status.success() && output.stdout.starts_with(b"336"),
+        "{output:?}"
+    );
+    assert!(String::from_utf8_lossy(&output.stderr).contains("busy.sym: line 2"));
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_stops_a_command_of_a_conversation() {
+    let folder = Folder::new();
+    let mut command = Command::new(PROGRAM);
+    command
+        .args(["debug", "busy.gb", "--script", "-", "--json"])
+        .current_dir(folder.path(""));
+    let mut child = command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    let (mut input, mut answers) = (
+        child.stdin.take().unwrap(),
+        BufReader::new(child.stdout.take().unwrap()).lines(),
+    );
+    input.write_all(b"step\nframe 99999999\nstep\n").unwrap();
+    let mut answer = || serde_json::from_str::<Value>(&answers.next().unwrap().unwrap()).unwrap();
+    assert_eq!(answer()["step"], 1);
+    Command::new("sh")
+        .args(["-c", &format!("kill -INT {}", child.id())])
+        .status()
+        .unwrap();
+    assert_eq!(answer()["error"], "interrupted");
+    assert_eq!(answer().get("error"), None);
+    drop(input);
+    assert_eq!(child.wait().unwrap().code(), Some(1));
+}
