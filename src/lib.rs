@@ -2,6 +2,8 @@
 
 mod cli;
 mod debugger;
+#[cfg(feature = "desktop")]
+mod desktop;
 mod files;
 mod history;
 mod machine;

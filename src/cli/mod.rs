@@ -76,6 +76,25 @@ pub fn main() -> ExitCode {
     }
 }
 
+#[cfg(feature = "desktop")]
+fn play_in_window(rom: Option<PathBuf>, options: PlayOptions) -> Result<(), Failure> {
+    let filter = env_logger::Env::default().default_filter_or("yesterboy=warn");
+    env_logger::Builder::from_env(filter)
+        .format_target(false)
+        .init();
+    Ok(crate::desktop::play(crate::desktop::Launch {
+        rom,
+        model: options.model(),
+        boot_rom: options.boot_rom,
+        input: options.input,
+        load_state: options.load_state,
+        battery: options.battery,
+        history: None,
+        rewind_budget_mib: options.rewind_budget,
+    })?)
+}
+
+#[cfg(not(feature = "desktop"))]
 fn play_in_window(_: Option<PathBuf>, _: PlayOptions) -> Result<(), Failure> {
     Err("this build has no window; `yesterboy run` plays without one".into())
 }

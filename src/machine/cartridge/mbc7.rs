@@ -28,6 +28,10 @@ impl Mbc7 {
         self.tilt = [x, y];
     }
 
+    pub fn tilt(&self) -> [i16; 2] {
+        self.tilt
+    }
+
     fn register_at(&self, address: u16) -> Option<u16> {
         (self.is_ram_enabled() && address < 0xB000).then_some(address >> 4 & 0x0F)
     }

@@ -235,6 +235,10 @@ impl Cartridge {
         self.mbc7.set_tilt(x, y);
     }
 
+    pub fn tilt(&self) -> [i16; 2] {
+        self.mbc7.tilt()
+    }
+
     pub fn is_rumbling(&self) -> bool {
         self.mbc5.is_rumbling()
     }

@@ -1,0 +1,205 @@
+//! Everything that a player can ask for. One table feeds the menus, the bindings, the settings
+//! file and the keys overlay.
+
+use crate::machine::Buttons;
+
+/// What a key, a gamepad button or a menu entry does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Action {
+    Press(Buttons),
+    Tilt(Direction),
+
+    Open,
+    RecentGames,
+    Reset,
+    Cheats,
+    Screenshot,
+    RecordSound,
+    Quit,
+
+    Rewind,
+    Pause,
+    FrameAdvance,
+    FastForward,
+    SlowMotion,
+    ReturnToFuture,
+    Bookmark,
+    ExportGif,
+    ExportInput,
+
+    SaveSlot,
+    LoadSlot,
+    SlotPicker,
+    Slot(u8),
+    UndoOverwrite,
+    SaveStateAs,
+    OpenState,
+    BatteryVersions,
+
+    QuickMenu,
+    Fullscreen,
+    Mute,
+    Settings,
+    Debugger,
+    Keys,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Direction {
+    Up,
+    Down,
+    Left,
+    Right,
+}
+
+/// A heading, under which actions are listed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Group {
+    Buttons,
+    Tilt,
+    Game,
+    Time,
+    Saves,
+    Slots,
+    View,
+}
+
+impl Group {
+    /// The groups that are menus.
+    pub const MENUS: [Group; 4] = [Group::Game, Group::Time, Group::Saves, Group::View];
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Group::Buttons => "Buttons",
+            Group::Tilt => "Tilt sensor",
+            Group::Game => "Game",
+            Group::Time => "Time",
+            Group::Saves => "Saves",
+            Group::Slots => "Slots",
+            Group::View => "View",
+        }
+    }
+
+    pub fn entries(self) -> &'static [Entry] {
+        let found = TABLE.iter().find(|(group, _)| *group == self);
+        found.map_or(&[], |(_, entries)| entries)
+    }
+}
+
+/// One row of the table.
+pub struct Entry {
+    pub action: Action,
+    /// The name in the settings file, which can never change.
+    pub name: &'static str,
+    pub label: &'static str,
+    /// The default keys, separated by spaces.
+    pub keys: &'static str,
+    /// The default gamepad controls, separated by spaces.
+    pub pad: &'static str,
+}
+
+const fn row(
+    action: Action,
+    name: &'static str,
+    label: &'static str,
+    keys: &'static str,
+    pad: &'static str,
+) -> Entry {
+    Entry {
+        action,
+        name,
+        label,
+        keys,
+        pad,
+    }
+}
+
+#[rustfmt::skip]
+pub const TABLE: &[(Group, &[Entry])] = {
+    use Action::*;
+    &[
+        (Group::Buttons, &[
+            row(Press(Buttons::UP),     "up",     "Up",     "Up",    "DPadUp LeftStickUp"),
+            row(Press(Buttons::DOWN),   "down",   "Down",   "Down",  "DPadDown LeftStickDown"),
+            row(Press(Buttons::LEFT),   "left",   "Left",   "Left",  "DPadLeft LeftStickLeft"),
+            row(Press(Buttons::RIGHT),  "right",  "Right",  "Right", "DPadRight LeftStickRight"),
+            row(Press(Buttons::A),      "a",      "A",      "X",     "East"),
+            row(Press(Buttons::B),      "b",      "B",      "Z",     "South"),
+            row(Press(Buttons::START),  "start",  "Start",  "Enter", "Start"),
+            row(Press(Buttons::SELECT), "select", "Select", "Tab",   "Select"),
+        ]),
+        (Group::Time, &[
+            row(Rewind,         "rewind",           "Rewind",               "Backspace", "L1"),
+            row(Pause,          "pause",            "Pause and timeline",   "Space",     "North"),
+            row(FrameAdvance,   "frame_advance",    "Advance one frame",    "N",         ""),
+            row(FastForward,    "fast_forward",     "Fast-forward",         "ShiftLeft", "R1"),
+            row(SlowMotion,     "slow_motion",      "Slow motion",          "S",         "L2"),
+            row(ReturnToFuture, "return_to_future", "Undo the last rewind", "R",         "R2"),
+            row(Bookmark,       "bookmark",         "Add a bookmark",       "B",         ""),
+            row(ExportGif,      "export_gif",       "Export a GIF…",        "",          ""),
+            row(ExportInput,    "export_input",     "Export the input…",    "",          ""),
+        ]),
+        (Group::Saves, &[
+            row(SaveSlot,        "save_slot",        "Save to the slot",       "F6",     ""),
+            row(LoadSlot,        "load_slot",        "Load from the slot",     "F9",     ""),
+            row(SlotPicker,      "slot_picker",      "All slots…",             "F7",     ""),
+            row(UndoOverwrite,   "undo_overwrite",   "Undo overwriting a slot", "",      ""),
+            row(SaveStateAs,     "save_state_as",    "Save a state as…",       "Ctrl+S", ""),
+            row(OpenState,       "open_state",       "Open a state…",          "Ctrl+L", ""),
+            row(BatteryVersions, "battery_versions", "Earlier battery saves…", "",       ""),
+        ]),
+        (Group::Game, &[
+            row(Open,        "open",         "Open…",             "Ctrl+O", ""),
+            row(RecentGames, "recent_games", "Recent games…",     "Ctrl+G", ""),
+            row(Reset,       "reset",        "Reset",             "Ctrl+R", ""),
+            row(Cheats,      "cheats",       "Cheats…",           "Ctrl+K", ""),
+            row(Screenshot,  "screenshot",   "Take a screenshot", "F2",     ""),
+            row(RecordSound, "record_sound", "Record the sound",  "F3",     ""),
+            row(Quit,        "quit",         "Quit",              "Ctrl+Q", ""),
+        ]),
+        (Group::View, &[
+            row(QuickMenu,  "menu",       "Quick menu",  "Escape",     "West Guide"),
+            row(Fullscreen, "fullscreen", "Full screen", "F11",        ""),
+            row(Mute,       "mute",       "Mute",        "M",          ""),
+            row(Settings,   "settings",   "Settings…",   "Ctrl+Comma", ""),
+            row(Debugger,   "debugger",   "Debugger",    "F12",        ""),
+            row(Keys,       "keys",       "Keys",        "F1",         ""),
+        ]),
+        (Group::Tilt, &[
+            row(Tilt(Direction::Up),    "tilt_up",    "Tilt up",    "I", "RightStickUp"),
+            row(Tilt(Direction::Down),  "tilt_down",  "Tilt down",  "K", "RightStickDown"),
+            row(Tilt(Direction::Left),  "tilt_left",  "Tilt left",  "J", "RightStickLeft"),
+            row(Tilt(Direction::Right), "tilt_right", "Tilt right", "L", "RightStickRight"),
+        ]),
+        (Group::Slots, &[
+            row(Slot(1), "slot_1", "Slot 1", "1", ""),
+            row(Slot(2), "slot_2", "Slot 2", "2", ""),
+            row(Slot(3), "slot_3", "Slot 3", "3", ""),
+            row(Slot(4), "slot_4", "Slot 4", "4", ""),
+            row(Slot(5), "slot_5", "Slot 5", "5", ""),
+            row(Slot(6), "slot_6", "Slot 6", "6", ""),
+            row(Slot(7), "slot_7", "Slot 7", "7", ""),
+            row(Slot(8), "slot_8", "Slot 8", "8", ""),
+            row(Slot(9), "slot_9", "Slot 9", "9", ""),
+            row(Slot(0), "slot_0", "Slot 0", "0", ""),
+        ]),
+    ]
+};
+
+/// Every row of the table.
+pub fn entries() -> impl Iterator<Item = &'static Entry> {
+    TABLE.iter().flat_map(|(_, entries)| *entries)
+}
+
+impl Action {
+    pub fn label(self) -> &'static str {
+        let entry = entries().find(|entry| entry.action == self);
+        entry.map_or("", |entry| entry.label)
+    }
+
+    /// Whether it lasts as long as its key is down, rather than happening once.
+    pub fn is_held(self) -> bool {
+        use Action::*;
+        matches!(self, Press(_) | Tilt(_) | Rewind | FastForward | SlowMotion)
+    }
+}

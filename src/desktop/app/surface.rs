@@ -1,0 +1,185 @@
+//! The window itself: its title, size and icon, and painting it.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use egui::ViewportId;
+use winit::dpi::{LogicalSize, PhysicalSize};
+use winit::event::WindowEvent;
+use winit::event_loop::ActiveEventLoop;
+use winit::window::{Fullscreen, Icon, Window, WindowAttributes};
+
+use crate::desktop::frontend::Frontend;
+use crate::desktop::shell::Shell;
+use crate::desktop::video::{Gpu, colour};
+use crate::desktop::{Error, theme, ui};
+
+const FIRST_SCALE: f32 = 4.0;
+const LEAST_SIZE: LogicalSize<u32> = LogicalSize::new(160, 144);
+const ICON: &[u8] = include_bytes!("../../../assets/icon.png");
+
+pub struct Surface {
+    gpu: Gpu,
+    egui: egui_winit::State,
+    window: Arc<Window>,
+    title: String,
+    fullscreen: bool,
+    /// The size to go back to, while a feature has made the window larger.
+    usual_size: Option<PhysicalSize<u32>>,
+    /// It may be on another display now.
+    has_moved: bool,
+}
+
+impl Surface {
+    pub fn open(event_loop: &ActiveEventLoop, shell: &Shell) -> Result<Surface, Error> {
+        let window = event_loop.create_window(attributes(event_loop, shell));
+        let window = Arc::new(window.map_err(|error| Error::NoGraphics(error.to_string()))?);
+        let gpu = Gpu::new(&window).map_err(|error| Error::NoGraphics(error.to_string()))?;
+        let ctx = egui::Context::default();
+        theme::apply(&ctx);
+        let scale = Some(window.scale_factor() as f32);
+        let egui = egui_winit::State::new(
+            ctx,
+            ViewportId::ROOT,
+            &window,
+            scale,
+            None,
+            Some(gpu.max_texture_side()),
+        );
+        Ok(Surface {
+            gpu,
+            egui,
+            window,
+            title: title(shell),
+            fullscreen: false,
+            usual_size: None,
+            has_moved: true,
+        })
+    }
+
+    /// Passes an event to egui, and returns whether that calls for painting.
+    pub fn take_event(&mut self, event: &WindowEvent) -> bool {
+        self.has_moved |= matches!(
+            event,
+            WindowEvent::Moved(_) | WindowEvent::ScaleFactorChanged { .. }
+        );
+        self.egui.on_window_event(&self.window, event).repaint
+    }
+
+    pub fn request_redraw(&self) {
+        self.window.request_redraw();
+    }
+
+    /// Makes the window what the features want it to be.
+    pub fn follow(&mut self, frontend: &mut Frontend) {
+        let (window, shell) = (&self.window, &frontend.shell);
+        if self.title != title(shell) {
+            self.title = title(shell);
+            window.set_title(&self.title);
+        }
+        if std::mem::replace(&mut self.fullscreen, shell.window.fullscreen) != self.fullscreen {
+            window.set_fullscreen(self.fullscreen.then_some(Fullscreen::Borderless(None)));
+        }
+        let size = match (shell.window.least_size, self.usual_size) {
+            (Some(least), None) => {
+                let usual = *self.usual_size.insert(window.inner_size());
+                let least: PhysicalSize<u32> =
+                    LogicalSize::new(least.x, least.y).to_physical(window.scale_factor());
+                Some(PhysicalSize::new(
+                    usual.width.max(least.width),
+                    usual.height.max(least.height),
+                ))
+            }
+            (None, Some(_)) => self.usual_size.take(),
+            _ => None,
+        };
+        // Where the size changes at once, no event follows.
+        if size
+            .and_then(|size| window.request_inner_size(size))
+            .is_some()
+        {
+            window.request_redraw();
+        }
+        if std::mem::take(&mut self.has_moved)
+            && let Some(millihertz @ 20_000..) = window
+                .current_monitor()
+                .and_then(|monitor| monitor.refresh_rate_millihertz())
+        {
+            frontend.refresh = Duration::from_secs(1000) / millihertz;
+        }
+    }
+
+    /// Returns how soon egui wants to be painted again.
+    pub fn paint(&mut self, frontend: &mut Frontend) -> Duration {
+        if let Some(image) = frontend.new_image() {
+            self.gpu.set_game(&image);
+        }
+        if !self.gpu.resize(self.window.inner_size()) {
+            return Duration::MAX;
+        }
+        let ctx = self.egui.egui_ctx().clone();
+        let output = frontend.show(&ctx, self.egui.take_egui_input(&self.window));
+        self.egui
+            .handle_platform_output(&self.window, output.platform_output);
+        let shapes = ctx.tessellate(output.shapes, output.pixels_per_point);
+        let again = output
+            .viewport_output
+            .get(&ViewportId::ROOT)
+            .map_or(Duration::MAX, |root| root.repaint_delay);
+        match self
+            .gpu
+            .paint(&shapes, &output.textures_delta, output.pixels_per_point)
+        {
+            Ok(()) => again,
+            // A surface is lost for a moment when its window changes.
+            Err(error) => {
+                log::info!("graphics: {error}");
+                again.min(Duration::from_millis(100))
+            }
+        }
+    }
+}
+
+fn title(shell: &Shell) -> String {
+    format!("{} - Yesterboy", shell.game.name)
+}
+
+fn attributes(event_loop: &ActiveEventLoop, shell: &Shell) -> WindowAttributes {
+    let monitor = event_loop
+        .primary_monitor()
+        .or_else(|| event_loop.available_monitors().next());
+    let room = monitor.map_or(f32::MAX, |monitor| {
+        monitor
+            .size()
+            .to_logical::<f32>(monitor.scale_factor())
+            .height
+            * 0.85
+    });
+    let scale = (room / shell.picture_size.y)
+        .floor()
+        .clamp(2.0, FIRST_SCALE);
+    let size = shell.picture_size * scale;
+    let attributes = Window::default_attributes()
+        .with_title(title(shell))
+        .with_inner_size(LogicalSize::new(size.x, size.y + ui::MENU_HEIGHT))
+        .with_min_inner_size(LEAST_SIZE)
+        .with_theme(Some(winit::window::Theme::Dark))
+        .with_window_icon(icon());
+    // The name ties the window to its desktop entry, on X11 and on Wayland.
+    #[cfg(target_os = "linux")]
+    let attributes = winit::platform::x11::WindowAttributesExtX11::with_name(
+        attributes,
+        "yesterboy",
+        "yesterboy",
+    );
+    attributes
+}
+
+fn icon() -> Option<Icon> {
+    let image = colour::decode_png(ICON)?;
+    let rgba = image
+        .pixels
+        .iter()
+        .flat_map(|colour| colour.to_srgba_unmultiplied());
+    Icon::from_rgba(rgba.collect(), image.width() as u32, image.height() as u32).ok()
+}

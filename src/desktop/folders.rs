@@ -1,0 +1,26 @@
+//! Where the window keeps its files.
+
+use std::path::PathBuf;
+
+use etcetera::{BaseStrategy, HomeDirError};
+
+/// None of them need exist yet.
+#[derive(Clone, Debug)]
+pub struct Folders {
+    pub config: PathBuf,
+    pub data: PathBuf,
+    /// Screenshots and recordings.
+    pub pictures: PathBuf,
+}
+
+impl Folders {
+    pub fn of_this_user() -> Result<Folders, HomeDirError> {
+        let base = etcetera::base_strategy::choose_native_strategy()?;
+        let data = base.data_dir().join("yesterboy");
+        Ok(Folders {
+            config: base.config_dir().join("yesterboy"),
+            pictures: data.join("captures"),
+            data,
+        })
+    }
+}

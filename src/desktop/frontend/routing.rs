@@ -1,0 +1,152 @@
+//! Who gets a key or a gamepad button: the game, a hotkey, or the panels and dialogs.
+
+use std::time::Instant;
+
+use winit::keyboard::{KeyCode, ModifiersState};
+
+use super::Frontend;
+use crate::desktop::action::Action;
+use crate::desktop::input::gamepad::PadEvent;
+use crate::desktop::input::{Chord, PadControl, Source};
+use crate::desktop::shell::Listening;
+
+const CTRL_KEYS: [KeyCode; 4] = [
+    KeyCode::ControlLeft,
+    KeyCode::ControlRight,
+    KeyCode::SuperLeft,
+    KeyCode::SuperRight,
+];
+const ALT_KEYS: [KeyCode; 2] = [KeyCode::AltLeft, KeyCode::AltRight];
+
+impl Frontend {
+    /// Returns whether egui should see the key too.
+    pub fn key_pressed(
+        &mut self,
+        key: KeyCode,
+        modifiers: ModifiersState,
+        is_repeat: bool,
+    ) -> bool {
+        self.shell.window.gamepad_in_use = false;
+        self.holds.release(|source| source == Source::Menu);
+        let chord = self.chord(key, modifiers);
+        if let Listening::For(action) = self.shell.listening {
+            let is_modifier = CTRL_KEYS.contains(&key) || ALT_KEYS.contains(&key);
+            if !is_repeat && (action.is_held() || !is_modifier) {
+                self.hear(Listening::HeardKey(chord));
+            }
+            return false;
+        }
+        let action = self.shell.settings.keys.action(chord);
+        let Some(action) = action.filter(|&action| !self.belongs_to_panels(chord, action)) else {
+            return true;
+        };
+        if action.is_held() && !is_repeat {
+            self.holds.hold(Source::Key(key), action, 1.0);
+        } else if !is_repeat || action == Action::FrameAdvance {
+            self.shell.perform(action);
+        }
+        // In a pause, the arrows move along the timeline. Tab would move the focus to a widget,
+        // which the next Space would then press.
+        self.shell.status.paused && matches!(action, Action::Press(_)) && key != KeyCode::Tab
+    }
+
+    /// A release always reaches the game, whoever got the press.
+    pub fn key_released(&mut self, key: KeyCode) {
+        self.holds.release(|source| source == Source::Key(key));
+    }
+
+    /// Ctrl and Alt modify nothing while they are held as buttons of the game.
+    fn chord(&self, key: KeyCode, modifiers: ModifiersState) -> Chord {
+        let modifies = |keys: &[KeyCode]| {
+            !keys
+                .iter()
+                .any(|&other| other == key || self.holds.is_held_by(Source::Key(other)))
+        };
+        Chord {
+            key,
+            ctrl: (modifiers.control_key() || modifiers.super_key()) && modifies(&CTRL_KEYS),
+            alt: modifiers.alt_key() && modifies(&ALT_KEYS),
+        }
+    }
+
+    fn belongs_to_panels(&self, chord: Chord, action: Action) -> bool {
+        let in_dialog = self.typing || self.shell.stage.has_dialog;
+        // In the debugger, Escape stops a search.
+        let cancels = chord.key == KeyCode::Escape && self.shell.stage.taken;
+        cancels || in_dialog && (chord.is_typing() || action.is_held())
+    }
+
+    fn hear(&mut self, heard: Listening) {
+        self.shell.listening = heard;
+        self.shell.waker.wake();
+    }
+
+    pub fn pad_event(&mut self, pad: usize, event: PadEvent) {
+        let action = |control| self.shell.settings.gamepad.action(control);
+        match event {
+            PadEvent::Pressed(control) => self.pad_pressed(pad, control),
+            PadEvent::Released(control) => {
+                self.release(|source| source == Source::Pad(pad, control))
+            }
+            PadEvent::Leaning(control, lean) => match action(control) {
+                Some(tilt @ Action::Tilt(_)) if lean > 0.0 => {
+                    self.holds.hold(Source::Pad(pad, control), tilt, lean)
+                }
+                Some(Action::Tilt(_)) => self.release(|source| source == Source::Pad(pad, control)),
+                _ => {}
+            },
+            PadEvent::Disconnected => {
+                self.release(|source| matches!(source, Source::Pad(holder, _) if holder == pad))
+            }
+        }
+    }
+
+    fn pad_pressed(&mut self, pad: usize, control: PadControl) {
+        self.shell.window.gamepad_in_use = true;
+        self.holds.release(|source| source == Source::Menu);
+        if let Listening::For(_) = self.shell.listening {
+            return self.hear(Listening::HeardPad(control));
+        }
+        let Some(action) = self.shell.settings.gamepad.action(control) else {
+            return;
+        };
+        let (source, in_dialog) = (Source::Pad(pad, control), self.shell.stage.has_dialog);
+        if let Action::Press(button) = action
+            && (in_dialog || self.shell.status.paused)
+        {
+            self.navigation.press(source, button, Instant::now());
+            self.shell.waker.wake();
+        }
+        match action {
+            _ if in_dialog && action != Action::QuickMenu => {}
+            _ if action.is_held() => self.holds.hold(source, action, 1.0),
+            _ => self.shell.perform(action),
+        }
+    }
+
+    fn release(&mut self, released: impl Fn(Source) -> bool) {
+        self.navigation.release(&released);
+        self.holds.release(released);
+    }
+
+    /// A menu cannot be held down, so its entry stays on until the next key, click or choice.
+    pub(super) fn latch(&mut self, action: Action) {
+        self.holds.hold(Source::Menu, action, 1.0);
+        self.shell
+            .messages
+            .say(format!("{}: press any button to stop", action.label()));
+    }
+
+    pub fn clicked(&mut self) {
+        self.shell.window.gamepad_in_use = false;
+        self.holds.release(|source| source == Source::Menu);
+    }
+
+    /// A window without the focus hears of no release, so it lets go of everything.
+    pub fn set_focused(&mut self, focused: bool) {
+        self.focused = focused;
+        if !focused {
+            self.release(|_| true);
+        }
+    }
+}

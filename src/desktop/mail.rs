@@ -1,0 +1,110 @@
+//! How other threads get values to the window without anyone waiting.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+
+/// Locks also after a panic elsewhere: what is guarded is always whole, and the files must still
+/// be saved.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Makes the window look at its mail and paint again.
+#[derive(Clone)]
+pub struct Waker(Arc<dyn Fn() + Send + Sync>);
+
+impl Waker {
+    pub fn new(wake: impl Fn() + Send + Sync + 'static) -> Waker {
+        Waker(Arc::new(wake))
+    }
+
+    pub fn wake(&self) {
+        (self.0)();
+    }
+}
+
+/// Wakes nobody.
+impl Default for Waker {
+    fn default() -> Waker {
+        Waker::new(|| {})
+    }
+}
+
+/// A value that is on its way. The default never arrives.
+pub struct Reply<T>(Option<mpsc::Receiver<T>>);
+
+/// The sending end of a [`Reply`].
+pub struct Answer<T>(mpsc::Sender<T>, Waker);
+
+impl<T> Reply<T> {
+    pub fn expect(waker: &Waker) -> (Answer<T>, Reply<T>) {
+        let (sender, receiver) = mpsc::channel();
+        (Answer(sender, waker.clone()), Reply(Some(receiver)))
+    }
+
+    /// The value, once, if it has arrived.
+    pub fn take(&mut self) -> Option<T> {
+        let received = self.0.as_ref()?.try_recv();
+        if !matches!(received, Err(mpsc::TryRecvError::Empty)) {
+            self.0 = None;
+        }
+        received.ok()
+    }
+
+    /// Whether the last [`Reply::take`] found the value still on its way.
+    pub fn is_pending(&self) -> bool {
+        self.0.is_some()
+    }
+}
+
+impl<T> Default for Reply<T> {
+    fn default() -> Self {
+        Reply(None)
+    }
+}
+
+impl<T> Answer<T> {
+    pub fn send(self, value: T) {
+        if self.0.send(value).is_ok() {
+            self.1.wake();
+        }
+    }
+}
+
+/// The newest of a series of values.
+pub struct Published<T>(Arc<Mutex<Option<Arc<T>>>>, Waker);
+
+impl<T> Published<T> {
+    pub fn new(waker: &Waker) -> Published<T> {
+        Published(Arc::default(), waker.clone())
+    }
+
+    pub fn set(&self, value: T) {
+        *lock(&self.0) = Some(Arc::new(value));
+        self.1.wake();
+    }
+
+    pub fn get(&self) -> Option<Arc<T>> {
+        lock(&self.0).clone()
+    }
+}
+
+impl<T: PartialEq> Published<T> {
+    /// As [`Published::set`], but lets the window sleep if nothing has changed.
+    pub fn update(&self, value: T) {
+        if self.get().as_deref() != Some(&value) {
+            self.set(value);
+        }
+    }
+}
+
+impl<T> Clone for Published<T> {
+    fn clone(&self) -> Self {
+        Published(self.0.clone(), self.1.clone())
+    }
+}
+
+impl<T> Default for Published<T> {
+    fn default() -> Self {
+        Published::new(&Waker::default())
+    }
+}

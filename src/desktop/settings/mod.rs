@@ -1,0 +1,216 @@
+//! What the player can set. Each struct is a table of `settings.toml`, and each name is for ever.
+
+pub mod choice;
+mod file;
+#[cfg(test)]
+mod tests;
+
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+pub use file::SettingsFile;
+
+use super::input::{Bindings, Chord, PadControl};
+use crate::machine::Model;
+use choice::choice;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Settings {
+    version: Version,
+    pub console: Console,
+    pub picture: Look,
+    pub sound: Sound,
+    pub speed: Speed,
+    pub rewind: Rewind,
+    pub window: Window,
+    pub keys: Bindings<Chord>,
+    pub gamepad: Bindings<PadControl>,
+}
+
+/// The file's format.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+struct Version(u32);
+
+impl Default for Version {
+    fn default() -> Version {
+        Version(1)
+    }
+}
+
+/// Declares a table, with each setting's default beside it.
+macro_rules! table {
+    ($type:ident { $($(#[$meta:meta])* $field:ident: $field_type:ty = $default:expr,)* }) => {
+        #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+        #[serde(default, deny_unknown_fields)]
+        pub struct $type {
+            $($(#[$meta])* pub $field: $field_type,)*
+        }
+
+        impl Default for $type {
+            fn default() -> Self {
+                $type { $($field: $default,)* }
+            }
+        }
+    };
+}
+
+table!(Console {
+    model: ModelChoice = ModelChoice::Auto,
+    /// Frames by which the picture runs ahead of the game.
+    run_ahead: u32 = 0,
+    rumble: bool = true,
+    dmg_boot_rom: Option<PathBuf> = None,
+    cgb_boot_rom: Option<PathBuf> = None,
+    sgb_boot_rom: Option<PathBuf> = None,
+});
+
+table!(Look {
+    palette: Palette = Palette::Grey,
+    /// From the lightest shade to the darkest.
+    custom_palette: [Colour; 4] = [0xFF_F6D3, 0xF9_A875, 0xEB_6B6F, 0x7C_3F58].map(Colour),
+    colour_correction: bool = false,
+    integer_scaling: bool = false,
+    lcd_grid: bool = false,
+    frame_blending: bool = false,
+    sgb_border: bool = true,
+});
+
+table!(Sound {
+    /// In percent.
+    volume: u32 = 100,
+    muted: bool = false,
+    /// The system's own choice, if empty.
+    device: String = String::new(),
+    during_rewind: bool = true,
+});
+
+table!(Speed {
+    fast_forward: f64 = 4.0,
+    slow_motion: f64 = 0.5,
+    /// At first: it grows while the key is held.
+    rewind: f64 = 1.0,
+});
+
+table!(Rewind {
+    budget_mib: u64 = 64,
+    /// For the saved histories of all games together.
+    disk_cap_mib: u64 = 1024,
+});
+
+table!(Window {
+    pause_on_focus_loss: bool = false,
+    system_file_dialogs: bool = true,
+});
+
+choice! {
+    pub enum ModelChoice {
+        Auto = "auto" as "Automatic",
+        Dmg = "dmg" as "Game Boy",
+        Cgb = "cgb" as "Game Boy Color",
+        Sgb = "sgb" as "Super Game Boy",
+    }
+}
+
+choice! {
+    /// The colours of the DMG's four shades.
+    pub enum Palette {
+        Grey = "grey" as "Grey",
+        Green = "green" as "Pea green",
+        Pocket = "pocket" as "Pocket",
+        Light = "light" as "Backlit",
+        Dusk = "dusk" as "Dusk",
+        Custom = "custom" as "Custom",
+    }
+}
+
+/// Written as `#rrggbb`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct Colour(pub u32);
+
+impl Colour {
+    pub fn rgb(self) -> [u8; 3] {
+        let [_, rgb @ ..] = self.0.to_be_bytes();
+        rgb
+    }
+}
+
+impl From<Colour> for String {
+    fn from(colour: Colour) -> String {
+        format!("#{:06x}", colour.0)
+    }
+}
+
+impl TryFrom<String> for Colour {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Colour, String> {
+        let digits = text.strip_prefix('#').filter(|digits| digits.len() == 6);
+        let value = digits.and_then(|digits| u32::from_str_radix(digits, 16).ok());
+        value
+            .map(Colour)
+            .ok_or_else(|| format!("{text:?} is not a colour such as \"#88c070\""))
+    }
+}
+
+impl Console {
+    /// The model, unless the cartridge decides.
+    pub fn model(&self) -> Option<Model> {
+        match self.model {
+            ModelChoice::Auto => None,
+            ModelChoice::Dmg => Some(Model::Dmg),
+            ModelChoice::Cgb => Some(Model::Cgb),
+            ModelChoice::Sgb => Some(Model::Sgb),
+        }
+    }
+
+    pub fn boot_rom(&self, model: Model) -> Option<&PathBuf> {
+        match model {
+            Model::Dmg => self.dmg_boot_rom.as_ref(),
+            Model::Cgb => self.cgb_boot_rom.as_ref(),
+            Model::Sgb => self.sgb_boot_rom.as_ref(),
+        }
+    }
+
+    pub fn boot_rom_mut(&mut self, model: Model) -> &mut Option<PathBuf> {
+        match model {
+            Model::Dmg => &mut self.dmg_boot_rom,
+            Model::Cgb => &mut self.cgb_boot_rom,
+            Model::Sgb => &mut self.sgb_boot_rom,
+        }
+    }
+}
+
+impl Settings {
+    /// Each number that has limits: its table, its name, its value and the limits.
+    fn limits(&self) -> [(&str, &str, f64, RangeInclusive<f64>); 7] {
+        let (speed, rewind) = (&self.speed, &self.rewind);
+        [
+            (
+                "console",
+                "run_ahead",
+                self.console.run_ahead.into(),
+                0.0..=2.0,
+            ),
+            ("sound", "volume", self.sound.volume.into(), 0.0..=100.0),
+            ("speed", "fast_forward", speed.fast_forward, 1.0..=32.0),
+            ("speed", "slow_motion", speed.slow_motion, 0.1..=1.0),
+            ("speed", "rewind", speed.rewind, 0.25..=8.0),
+            (
+                "rewind",
+                "budget_mib",
+                rewind.budget_mib as f64,
+                0.0..=4096.0,
+            ),
+            (
+                "rewind",
+                "disk_cap_mib",
+                rewind.disk_cap_mib as f64,
+                0.0..=1_048_576.0,
+            ),
+        ]
+    }
+}

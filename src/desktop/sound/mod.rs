@@ -1,0 +1,207 @@
+//! The sound device. A thread of its own opens it, because that can block, and opens it again
+//! whenever it is lost.
+
+mod queue;
+
+use std::sync::mpsc;
+use std::time::Duration;
+
+use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
+use cpal::{BufferSize, ErrorKind, FromSample, SampleFormat, SizedSample, StreamConfig};
+
+pub use queue::{Feed, SOURCE_RATE};
+
+use super::messages::Messages;
+use queue::Drain;
+
+const BUFFER_SAMPLES: u32 = 1024;
+const RETRY_AFTER: Duration = Duration::from_secs(2);
+
+enum Request {
+    /// By its name; the system's choice if that is empty.
+    Use(String),
+    Reopen,
+    Stop,
+}
+
+/// Keeps a device playing until it is dropped.
+pub struct Speaker(mpsc::Sender<Request>);
+
+impl Speaker {
+    /// Each time that a device opens, its queue goes to `connect`.
+    pub fn start(
+        device: String,
+        messages: Messages,
+        connect: impl Fn(Feed) + Send + 'static,
+    ) -> Speaker {
+        let (requests, inbox) = mpsc::channel();
+        let keeper = Keeper {
+            device,
+            messages,
+            requests: requests.clone(),
+            is_silent: false,
+        };
+        std::thread::spawn(move || keeper.run(&inbox, connect));
+        Speaker(requests)
+    }
+
+    pub fn use_device(&self, name: String) {
+        self.0.send(Request::Use(name)).ok();
+    }
+}
+
+impl Drop for Speaker {
+    fn drop(&mut self) {
+        self.0.send(Request::Stop).ok();
+    }
+}
+
+/// The names of the devices that can play. This can block.
+pub fn device_names() -> Vec<String> {
+    silence_alsa();
+    let mut names: Vec<_> = devices().filter_map(|device| name_of(&device)).collect();
+    names.sort();
+    names.dedup();
+    names
+}
+
+fn devices() -> impl Iterator<Item = cpal::Device> {
+    cpal::default_host().output_devices().into_iter().flatten()
+}
+
+fn name_of(device: &cpal::Device) -> Option<String> {
+    Some(device.description().ok()?.name().to_owned())
+}
+
+/// ALSA prints a screenful for each device that it fails to open, unless this thread has a buffer
+/// for that. A new buffer replaces the old one.
+fn silence_alsa() {
+    #[cfg(target_os = "linux")]
+    alsa::Output::local_error_handler().ok();
+}
+
+struct Keeper {
+    device: String,
+    messages: Messages,
+    requests: mpsc::Sender<Request>,
+    /// The player has been told that there is no sound.
+    is_silent: bool,
+}
+
+impl Keeper {
+    fn run(mut self, inbox: &mpsc::Receiver<Request>, connect: impl Fn(Feed)) {
+        loop {
+            let opened = self.open();
+            self.report(opened.as_ref().err());
+            let request = match opened {
+                Ok((_stream, feed)) => {
+                    connect(feed);
+                    inbox.recv().ok()
+                }
+                Err(_) => inbox.recv_timeout(RETRY_AFTER).ok(),
+            };
+            match request {
+                Some(Request::Use(device)) => self.device = device,
+                // A device that opens and fails at once must not make this spin.
+                Some(Request::Reopen) => std::thread::sleep(RETRY_AFTER / 10),
+                Some(Request::Stop) => return,
+                None => {}
+            }
+        }
+    }
+
+    fn report(&mut self, error: Option<&cpal::Error>) {
+        match (error, self.is_silent) {
+            (Some(error), false) => {
+                log::info!("sound: {error}");
+                self.messages
+                    .warn("No sound device works. Playing without sound.");
+            }
+            (None, true) => self.messages.say("The sound is back"),
+            _ => {}
+        }
+        self.is_silent = error.is_some();
+    }
+
+    /// Opens the chosen device, or else the system's.
+    fn open(&self) -> Result<(cpal::Stream, Feed), cpal::Error> {
+        silence_alsa();
+        let chosen = (!self.device.is_empty())
+            .then(devices)
+            .into_iter()
+            .flatten();
+        let chosen = chosen.filter(|device| name_of(device).as_ref() == Some(&self.device));
+        let mut result = Err(ErrorKind::DeviceNotAvailable.into());
+        for device in chosen.chain(cpal::default_host().default_output_device()) {
+            result = (self.open_device(&device, BufferSize::Fixed(BUFFER_SAMPLES)))
+                .or_else(|_| self.open_device(&device, BufferSize::Default));
+            if result.is_ok() {
+                break;
+            }
+        }
+        result
+    }
+
+    fn open_device(
+        &self,
+        device: &cpal::Device,
+        buffer_size: BufferSize,
+    ) -> Result<(cpal::Stream, Feed), cpal::Error> {
+        let usual = device.default_output_config()?;
+        let at_our_rate = device.supported_output_configs()?.find_map(|range| {
+            let alike = range.channels() == usual.channels()
+                && range.sample_format() == usual.sample_format();
+            range.try_with_sample_rate(SOURCE_RATE).filter(|_| alike)
+        });
+        let supported = at_our_rate.unwrap_or(usual);
+        let config = StreamConfig {
+            buffer_size,
+            ..supported.config()
+        };
+        let (feed, drain) = queue::queue(config.sample_rate);
+        let build = match supported.sample_format() {
+            SampleFormat::U8 => Self::build::<u8>,
+            SampleFormat::I16 => Self::build::<i16>,
+            SampleFormat::U16 => Self::build::<u16>,
+            SampleFormat::I24 => Self::build::<cpal::I24>,
+            SampleFormat::I32 => Self::build::<i32>,
+            _ => Self::build::<f32>,
+        };
+        let stream = build(self, device, config, drain)?;
+        stream.play()?;
+        Ok((stream, feed))
+    }
+
+    fn build<T: SizedSample + FromSample<f32>>(
+        &self,
+        device: &cpal::Device,
+        config: StreamConfig,
+        mut drain: Drain,
+    ) -> Result<cpal::Stream, cpal::Error> {
+        let channels = usize::from(config.channels);
+        let play = move |output: &mut [T], _: &cpal::OutputCallbackInfo| {
+            let sound = drain.take(output.len() / channels);
+            for (frame, [left, right]) in output.chunks_exact_mut(channels).zip(sound) {
+                match frame {
+                    [first, second, others @ ..] => {
+                        (*first, *second) = (T::from_sample(left), T::from_sample(right));
+                        others.fill(T::EQUILIBRIUM);
+                    }
+                    mono => mono.fill(T::from_sample((left + right) / 2.0)),
+                }
+            }
+        };
+        // A dead server floods this with errors, and one request is enough.
+        let mut requests = Some(self.requests.clone());
+        let on_error = move |error: cpal::Error| {
+            let passes = matches!(
+                error.kind(),
+                ErrorKind::Xrun | ErrorKind::DeviceChanged | ErrorKind::RealtimeDenied
+            );
+            if !passes && let Some(requests) = requests.take() {
+                requests.send(Request::Reopen).ok();
+            }
+        };
+        device.build_output_stream(config, play, on_error, None)
+    }
+}

@@ -1,0 +1,244 @@
+//! Our own file dialog, for desktops that have none and for gamepads.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use egui::{Key, RichText, Ui};
+
+use super::{Purpose, widgets};
+use crate::desktop::theme;
+use crate::files::text::printable;
+
+const LIST_ROWS: f32 = 11.0;
+
+struct Item {
+    name: String,
+    path: PathBuf,
+    is_folder: bool,
+}
+
+pub struct Browser {
+    folder: PathBuf,
+    /// Empty if every file will do.
+    extensions: Vec<String>,
+    shows_all: bool,
+    items: Vec<Item>,
+    /// A name or a path, as typed.
+    typed: String,
+    is_saving: bool,
+    /// An existing file that was chosen once, and is replaced if it is chosen again.
+    to_replace: Option<PathBuf>,
+    problem: Option<String>,
+    /// The list has changed, and its first row should get the focus.
+    is_new_list: bool,
+}
+
+impl Browser {
+    pub fn new(folder: &Path, purpose: Purpose) -> Browser {
+        let (extensions, typed, is_saving) = match purpose {
+            Purpose::Open { extensions } => (extensions, String::new(), false),
+            Purpose::Save { name } => (Vec::from_iter(extension(Path::new(&name))), name, true),
+        };
+        let mut browser = Browser {
+            folder: folder.to_owned(),
+            extensions,
+            shows_all: false,
+            items: Vec::new(),
+            typed,
+            is_saving,
+            to_replace: None,
+            problem: None,
+            is_new_list: false,
+        };
+        browser.enter(folder);
+        browser.is_new_list = false;
+        browser
+    }
+
+    /// A folder that cannot be read leaves the list as it was.
+    fn enter(&mut self, folder: &Path) {
+        let folder = folder.canonicalize().unwrap_or_else(|_| folder.to_owned());
+        match self.list(&folder) {
+            Ok(items) => {
+                (self.items, self.folder, self.problem, self.is_new_list) =
+                    (items, folder, None, true)
+            }
+            Err(error) => self.problem = Some(format!("{}: {error}", folder.display())),
+        }
+    }
+
+    fn list(&self, folder: &Path) -> io::Result<Vec<Item>> {
+        let items = folder.read_dir()?.flatten().map(|entry| Item {
+            name: printable(&entry.file_name().to_string_lossy()),
+            is_folder: entry.path().is_dir(),
+            path: entry.path(),
+        });
+        let mut items: Vec<_> = items
+            .filter(|item| self.shows_all || self.suits(item))
+            .collect();
+        items.sort_by_cached_key(|item| (!item.is_folder, item.name.to_lowercase()));
+        if let Some(parent) = folder.parent() {
+            items.insert(
+                0,
+                Item {
+                    name: "..".to_owned(),
+                    path: parent.to_owned(),
+                    is_folder: true,
+                },
+            );
+        }
+        Ok(items)
+    }
+
+    fn suits(&self, item: &Item) -> bool {
+        let is_wanted = extension(&item.path).is_some_and(|found| self.extensions.contains(&found));
+        !item.name.starts_with('.') && (item.is_folder || is_wanted || self.extensions.is_empty())
+    }
+
+    /// Goes into a folder, or returns a file once it is certain.
+    fn choose(&mut self, path: PathBuf) -> Option<PathBuf> {
+        if path.is_dir() {
+            self.enter(&path);
+        } else if self.is_saving && path.exists() && self.to_replace.as_ref() != Some(&path) {
+            self.problem = Some("That file exists. Choose it again to replace it.".to_owned());
+            self.to_replace = Some(path);
+        } else if self.is_saving || path.exists() {
+            return Some(path);
+        } else {
+            self.problem = Some(format!("There is no {}", path.display()));
+        }
+        None
+    }
+
+    fn choose_typed(&mut self) -> Option<PathBuf> {
+        let typed = self.typed.trim().trim_matches(['"', '\'']);
+        let path = match (typed.strip_prefix('~'), std::env::home_dir()) {
+            (Some(rest), Some(home)) if rest.is_empty() || rest.starts_with('/') => {
+                home.join(rest.trim_start_matches('/'))
+            }
+            _ => self.folder.join(typed),
+        };
+        if path.is_dir() {
+            self.typed.clear();
+        }
+        self.choose(path)
+    }
+
+    /// Returns the file, when the player has chosen one.
+    pub fn show(&mut self, ui: &mut Ui) -> Option<PathBuf> {
+        widgets::set_width(ui, 520.0);
+        let typed = self.name_field(ui);
+        let folder = printable(&self.folder.to_string_lossy());
+        ui.add(egui::Label::new(RichText::new(folder).weak()).truncate());
+        let clicked = egui::Frame::new()
+            .fill(theme::BACKDROP)
+            .corner_radius(6)
+            .inner_margin(4)
+            .show(ui, |ui| self.rows(ui))
+            .inner;
+        if widgets::switch(ui, "Show all files", &mut self.shows_all).changed() {
+            self.enter(&self.folder.clone());
+            self.is_new_list = false;
+        }
+        if let Some(problem) = &self.problem {
+            ui.colored_label(theme::WARNING, printable(problem));
+        }
+        if typed {
+            self.choose_typed()
+        } else {
+            self.choose(clicked?)
+        }
+    }
+
+    /// Returns whether what it holds was chosen.
+    fn name_field(&mut self, ui: &mut Ui) -> bool {
+        let row = ui.horizontal(|ui| {
+            let field = widgets::text_field(
+                ui,
+                &mut self.typed,
+                "Type a name or a path",
+                ui.available_width() - 76.0,
+            );
+            let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+            if entered {
+                field.request_focus();
+            }
+            ui.button(if self.is_saving { "Save" } else { "Open" })
+                .clicked()
+                || entered
+        });
+        row.inner
+    }
+
+    fn rows(&mut self, ui: &mut Ui) -> Option<PathBuf> {
+        let (mut clicked, is_new) = (None, std::mem::take(&mut self.is_new_list));
+        let height = (widgets::ROW_HEIGHT * LIST_ROWS)
+            .min(ui.ctx().content_rect().height() - 220.0)
+            .max(80.0);
+        let list = egui::ScrollArea::vertical()
+            .id_salt(&self.folder)
+            .auto_shrink(false)
+            .max_height(height)
+            .min_scrolled_height(height);
+        ui.spacing_mut().item_spacing.y = 0.0;
+        list.show_rows(ui, widgets::ROW_HEIGHT, self.items.len(), |ui, shown| {
+            for (index, item) in shown.clone().zip(&self.items[shown.clone()]) {
+                let symbol = if item.is_folder { "🗀" } else { "🗋" };
+                let row = widgets::row(ui, &format!("{symbol}  {}", item.name), "");
+                if is_new && index == shown.start {
+                    row.request_focus();
+                }
+                clicked = row.clicked().then(|| item.path.clone()).or(clicked.take());
+            }
+        });
+        clicked
+    }
+}
+
+fn extension(path: &Path) -> Option<String> {
+    Some(path.extension()?.to_string_lossy().to_lowercase())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn folder_with(names: &[&str]) -> tempfile::TempDir {
+        let folder = tempfile::tempdir().unwrap();
+        names
+            .iter()
+            .for_each(|name| std::fs::write(folder.path().join(name), b"").unwrap());
+        folder
+    }
+
+    #[test]
+    fn folders_come_first_and_files_of_other_kinds_are_left_out() {
+        let folder = folder_with(&["B.GB", "a.gb", "notes.txt", ".hidden.gb"]);
+        std::fs::create_dir(folder.path().join("more")).unwrap();
+        let browser = Browser::new(
+            folder.path(),
+            Purpose::Open {
+                extensions: vec!["gb".into()],
+            },
+        );
+        let names: Vec<_> = browser.items.iter().map(|item| &item.name).collect();
+        assert_eq!(names, ["..", "more", "a.gb", "B.GB"]);
+    }
+
+    #[test]
+    fn a_file_is_replaced_only_when_it_is_chosen_twice() {
+        let folder = folder_with(&["old.state"]);
+        let mut browser = Browser::new(
+            folder.path(),
+            Purpose::Save {
+                name: "old.state".into(),
+            },
+        );
+        assert_eq!(browser.choose_typed(), None);
+        assert!(
+            browser
+                .choose_typed()
+                .is_some_and(|path| path.ends_with("old.state"))
+        );
+    }
+}

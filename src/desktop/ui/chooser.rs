@@ -1,0 +1,133 @@
+//! Asks for a file: in the system's dialog where there is one, and otherwise in our own.
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use super::browser::Browser;
+use crate::desktop::mail::{Answer, Reply, Waker};
+
+/// rfd reports a missing dialog just as it reports Cancel, but sooner than a person could.
+const QUICKEST_CANCEL: Duration = Duration::from_millis(1000);
+
+#[derive(Clone)]
+pub enum Purpose {
+    Open { extensions: Vec<String> },
+    Save { name: String },
+}
+
+enum Outcome {
+    Chosen(PathBuf),
+    Cancelled,
+    NoDialog,
+}
+
+struct Question {
+    title: String,
+    purpose: Purpose,
+    folder: PathBuf,
+    answer: Answer<PathBuf>,
+    system: Reply<Outcome>,
+    browser: Option<Browser>,
+}
+
+#[derive(Default)]
+pub struct Chooser {
+    question: Option<Question>,
+    last_folder: Option<PathBuf>,
+}
+
+impl Chooser {
+    /// Starts in the folder of the last choice, or else beside `near`.
+    pub fn ask(
+        &mut self,
+        title: &str,
+        purpose: Purpose,
+        near: Option<&Path>,
+        use_system: bool,
+        waker: &Waker,
+    ) -> Reply<PathBuf> {
+        let (answer, reply) = Reply::expect(waker);
+        if self
+            .question
+            .as_ref()
+            .is_some_and(|open| open.system.is_pending())
+        {
+            return reply;
+        }
+        let folder = (self.last_folder.clone())
+            .or_else(|| Some(near?.parent()?.to_owned()))
+            .or_else(|| std::env::current_dir().ok())
+            .unwrap_or_default();
+        let (outcome, system) = Reply::expect(waker);
+        if use_system {
+            let dialog = rfd::FileDialog::new()
+                .set_title(title)
+                .set_directory(&folder);
+            let purpose = purpose.clone();
+            // The dialog blocks, and the window must go on.
+            std::thread::spawn(move || outcome.send(ask_system(dialog, purpose)));
+        } else {
+            outcome.send(Outcome::NoDialog);
+        }
+        self.question = Some(Question {
+            title: title.to_owned(),
+            purpose,
+            folder,
+            answer,
+            system,
+            browser: None,
+        });
+        reply
+    }
+
+    /// Returns whether the player is choosing.
+    pub fn show(&mut self, ctx: &egui::Context) -> bool {
+        let Some(mut question) = self.question.take() else {
+            return false;
+        };
+        match question.system.take().or_else(|| question.browse(ctx)) {
+            Some(Outcome::Chosen(path)) => {
+                self.last_folder = path.parent().map(Path::to_owned);
+                question.answer.send(path);
+            }
+            Some(Outcome::Cancelled) => {}
+            Some(Outcome::NoDialog) => {
+                question.browser = Some(Browser::new(&question.folder, question.purpose.clone()));
+                self.question = Some(question);
+                ctx.request_repaint();
+            }
+            None => self.question = Some(question),
+        }
+        self.question.is_some()
+    }
+}
+
+impl Question {
+    fn browse(&mut self, ctx: &egui::Context) -> Option<Outcome> {
+        let (browser, mut chosen) = (self.browser.as_mut()?, None);
+        let is_open = super::dialog(ctx, &self.title, |ui| chosen = browser.show(ui));
+        chosen
+            .map(Outcome::Chosen)
+            .or((!is_open).then_some(Outcome::Cancelled))
+    }
+}
+
+fn ask_system(dialog: rfd::FileDialog, purpose: Purpose) -> Outcome {
+    let asked = Instant::now();
+    let path = match purpose {
+        Purpose::Save { name } => dialog.set_file_name(name).save_file(),
+        Purpose::Open { extensions } if extensions.is_empty() => dialog.pick_file(),
+        Purpose::Open { extensions } => {
+            let either_case = extensions
+                .iter()
+                .flat_map(|lower| [lower.clone(), lower.to_uppercase()]);
+            let dialog = dialog.add_filter(extensions.join(", "), &either_case.collect::<Vec<_>>());
+            dialog.add_filter("All files", &["*"]).pick_file()
+        }
+    };
+    match path {
+        Some(path) => Outcome::Chosen(path),
+        None if asked.elapsed() < QUICKEST_CANCEL => Outcome::NoDialog,
+        None => Outcome::Cancelled,
+    }
+}

@@ -1,0 +1,165 @@
+//! The colours that the player sees: palettes, colour correction and frame blending.
+
+use std::sync::LazyLock;
+
+use egui::{Color32, ColorImage};
+
+use crate::desktop::emulation::Shown;
+use crate::desktop::settings::{Colour, Look, Palette};
+use crate::machine::picture::WIDTH;
+use crate::machine::sgb::Border;
+use crate::machine::{Picture, Pixel};
+
+const GAMMA: f32 = 2.2;
+
+/// The Game Boy Color's LCD lets each primary bleed into the others. A row is what reaches the eye
+/// as red, green or blue; each adds up to 1, so greys stay grey.
+const BLEED: [[f32; 3]; 3] = [[0.80, 0.17, 0.03], [0.10, 0.72, 0.18], [0.06, 0.14, 0.80]];
+
+static CORRECTED: LazyLock<Vec<Color32>> = LazyLock::new(|| (0..0x8000).map(correct).collect());
+
+fn correct(rgb555: u16) -> Color32 {
+    let light = Pixel::from_rgb555(rgb555)
+        .rgb()
+        .map(|channel| (f32::from(channel) / 255.0).powf(GAMMA));
+    opaque(BLEED.map(|shares| {
+        let mixed: f32 = shares
+            .iter()
+            .zip(light)
+            .map(|(share, light)| share * light)
+            .sum();
+        (mixed.powf(1.0 / GAMMA) * 255.0).round() as u8
+    }))
+}
+
+fn opaque([red, green, blue]: [u8; 3]) -> Color32 {
+    Color32::from_rgb(red, green, blue)
+}
+
+/// The DMG's shades, lightest first.
+pub fn shades(look: &Look) -> [Color32; 4] {
+    let colours = match look.palette {
+        Palette::Grey => [0xFF_FFFF, 0xAA_AAAA, 0x55_5555, 0x00_0000].map(Colour),
+        Palette::Green => [0xC4_D65A, 0x86_A63E, 0x42_6B38, 0x16_331F].map(Colour),
+        Palette::Pocket => [0xD2_D4BC, 0x9A_9F86, 0x5A_604E, 0x20_241E].map(Colour),
+        Palette::Light => [0x7C_F0D2, 0x44_B8A2, 0x1E_7670, 0x08_3438].map(Colour),
+        Palette::Dusk => [0xFF_E9C4, 0xF0_A25A, 0x5A_62A8, 0x1A_1B35].map(Colour),
+        Palette::Custom => look.custom_palette,
+    };
+    colours.map(|colour| opaque(colour.rgb()))
+}
+
+/// Colours any rectangle of pixels.
+fn paint(pixels: &[Pixel], width: usize, look: &Look) -> ColorImage {
+    let shades = shades(look);
+    let corrected = look.colour_correction.then(|| &CORRECTED[..]);
+    let colours = pixels.iter().map(|pixel| match (pixel.shade(), corrected) {
+        (Some(shade), _) => shades[usize::from(shade)],
+        (None, Some(corrected)) => corrected[usize::from(pixel.0)],
+        (None, None) => opaque(pixel.rgb()),
+    });
+    ColorImage::new([width, pixels.len() / width], colours.collect())
+}
+
+pub fn image(picture: &Picture, look: &Look) -> ColorImage {
+    paint(picture.pixels(), WIDTH, look)
+}
+
+/// All that is shown of the game.
+pub fn compose(shown: &Shown, look: &Look) -> ColorImage {
+    let mut game = image(&shown.picture, look);
+    if let Some(before) = &shown.before {
+        blend(&mut game, &image(before, look));
+    }
+    match shown.border.as_ref().filter(|_| look.sgb_border) {
+        Some(border) => frame(&game, border),
+        None => game,
+    }
+}
+
+fn frame(game: &ColorImage, border: &Border) -> ColorImage {
+    let colours = border
+        .pixels()
+        .enumerate()
+        .map(|(index, pixel)| match pixel {
+            Some(pixel) => opaque(pixel.rgb()),
+            None => {
+                game[(
+                    index % Border::WIDTH - Border::SCREEN_LEFT,
+                    index / Border::WIDTH - Border::SCREEN_TOP,
+                )]
+            }
+        });
+    ColorImage::new([Border::WIDTH, Border::HEIGHT], colours.collect())
+}
+
+/// Mixes in the frame before, as the slow LCD did. Games rely on it to make flicker look like
+/// transparency.
+fn blend(image: &mut ColorImage, before: &ColorImage) {
+    for (now, before) in image.pixels.iter_mut().zip(&before.pixels) {
+        *now = opaque([0, 1, 2].map(|channel| now[channel].midpoint(before[channel])));
+    }
+}
+
+/// Three bytes for each pixel.
+pub fn to_rgb(image: &ColorImage) -> Vec<u8> {
+    image
+        .pixels
+        .iter()
+        .flat_map(|colour| [colour.r(), colour.g(), colour.b()])
+        .collect()
+}
+
+/// Reads one of our own small pictures.
+pub fn decode_png(bytes: &[u8]) -> Option<ColorImage> {
+    const MOST_BYTES: usize = 1 << 20;
+    let mut decoder = png::Decoder::new(std::io::Cursor::new(bytes));
+    decoder.set_transformations(png::Transformations::ALPHA | png::Transformations::STRIP_16);
+    let mut reader = decoder.read_info().ok()?;
+    let mut rgba = vec![
+        0;
+        reader
+            .output_buffer_size()
+            .filter(|&size| size <= MOST_BYTES)?
+    ];
+    let info = reader
+        .next_frame(&mut rgba)
+        .ok()
+        .filter(|info| info.color_type == png::ColorType::Rgba)?;
+    let size = [info.width as usize, info.height as usize];
+    Some(ColorImage::from_rgba_unmultiplied(
+        size,
+        &rgba[..info.buffer_size()],
+    ))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_default_colours_are_those_of_a_screenshot() {
+        let pixels = [0, 1, 2, 3].map(Pixel::from_shade);
+        let pixels = [&pixels[..], &[Pixel::from_rgb555(0x1234)]].concat();
+        let expected: Vec<_> = pixels.iter().map(|pixel| opaque(pixel.rgb())).collect();
+        assert_eq!(paint(&pixels, 5, &Look::default()).pixels, expected);
+    }
+
+    #[test]
+    fn correction_softens_primaries_and_keeps_greys() {
+        let [red, green, blue, _] = correct(0x001F).to_array();
+        assert!(red < 255 && green > 0 && blue > 0);
+        for level in 0..32 {
+            let grey = level * 0x421;
+            assert_eq!(correct(grey), opaque(Pixel::from_rgb555(grey).rgb()));
+        }
+    }
+
+    #[test]
+    fn flicker_blends_to_a_steady_shade() {
+        let [mut white, black] =
+            [Color32::WHITE, Color32::BLACK].map(|colour| ColorImage::filled([1, 1], colour));
+        blend(&mut white, &black);
+        assert_eq!(white.pixels, [Color32::from_gray(127)]);
+    }
+}

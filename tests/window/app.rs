@@ -1,0 +1,63 @@
+//! The app around the game: opening files, settings and captures.
+
+use std::fs;
+
+use crate::harness::Desktop;
+
+#[test]
+fn without_a_system_dialog_ctrl_o_opens_a_game_and_a_bad_file_leaves_it_running() {
+    let desktop = Desktop::start();
+    desktop.write_settings("[window]\nsystem_file_dialogs = true");
+    fs::write(desktop.path("notes.gb"), "not a game").unwrap();
+    desktop.rom("tone.gb");
+    let window = desktop.open(&[&desktop.rom("counter.gb")]);
+    let open = |name: &str| {
+        window.wait_for_counter("play", |now| now.frame > 0);
+        window.press("ctrl+o");
+        window.wait_for_dialog();
+        window.type_text(&format!("{name}\n"));
+    };
+    open("notes.gb");
+    window.wait_for_message("notes.gb: ");
+    open("tone.gb");
+    window.wait_until("the new title", |window| {
+        window.title() == "tone - Yesterboy"
+    });
+    window.quit();
+}
+
+#[test]
+fn alone_it_plays_the_bundled_game_and_saves_captures() {
+    let desktop = Desktop::start();
+    let window = desktop.open(&[]);
+    assert_eq!(window.title(), "Wick - Yesterboy");
+    window.press("F3 F2");
+    window.wait_for_message("Wick 001.png");
+    let first = window.screenshot();
+    window.wait_until("the game to move", |window| window.screenshot() != first);
+    window.quit();
+    let png = fs::read(desktop.path("data/yesterboy/captures/Wick 001.png")).unwrap();
+    let reader = png::Decoder::new(std::io::Cursor::new(png))
+        .read_info()
+        .unwrap();
+    assert_eq!(reader.info().size(), (160, 144));
+    let recording = hound::WavReader::open(desktop.path("data/yesterboy/captures/Wick 001.wav"));
+    assert_eq!(recording.unwrap().spec().sample_rate, 48_000);
+}
+
+#[test]
+fn keys_from_the_settings_file_work_and_a_change_is_saved_into_it() {
+    let desktop = Desktop::start();
+    desktop.write_settings("# Mine\n[keys]\nstart = \"q\"\n[console]\nrun_ahead = 2\n");
+    let mut window = desktop.open(&[&desktop.rom("counter.gb")]);
+    window.press("m");
+    window.hold("q");
+    window.wait_for_counter("Start", |now| now.buttons == 0x80);
+    window.process.signal("TERM");
+    assert!(window.wait_for_exit().success());
+    let saved = fs::read_to_string(desktop.path("config/yesterboy/settings.toml")).unwrap();
+    assert!(
+        saved.starts_with("# Mine\n") && saved.contains("muted = true"),
+        "{saved}"
+    );
+}

@@ -1,0 +1,8 @@
+//! The real program in a real window, under Xvfb, driven as a player would drive it.
+
+#![cfg(all(feature = "desktop", target_os = "linux"))]
+
+mod app;
+mod harness;
+mod play;
+mod sound;
