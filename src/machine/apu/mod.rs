@@ -13,6 +13,7 @@ mod period;
 mod pulse;
 mod registers;
 mod sequencer;
+mod starter;
 mod sweep;
 #[cfg(test)]
 mod tests;
@@ -97,7 +98,7 @@ state_struct! {
         master_volume: u8,
         /// NR51.
         panning: u8,
-        padding: [u8; 5],
+        padding: [u8; 3],
     }
 }
 
@@ -244,13 +245,16 @@ impl Apu {
         }
         if beats.sweep {
             self.sweep.clock_timer();
-            self.sweep_if_due(1);
+            self.sweep_if_due(1, clock.cgb);
         }
     }
 
-    fn sweep_if_due(&mut self, load_delay: u8) {
+    fn sweep_if_due(&mut self, load_delay: u8, cgb: bool) {
         let pulse = &mut self.pulses[0];
-        pulse.set_period(self.sweep.sweep_if_due(pulse.divider.period(), load_delay));
+        pulse.set_period(
+            self.sweep
+                .sweep_if_due(pulse.divider.period(), load_delay, cgb),
+        );
     }
 
     /// Tells the mixer where everything stands, after a change that no channel drew.

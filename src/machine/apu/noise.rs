@@ -5,6 +5,7 @@
 
 use super::envelope::Envelope;
 use super::length::{Length, SIX_BITS};
+use super::starter::Starter;
 use super::{TRIGGER, Timing, steps_heard_as_one};
 use crate::machine::layout::{Flag, state_struct};
 use crate::machine::mixer::{LEVEL_SCALE, Voice};
@@ -29,6 +30,8 @@ state_struct! {
         prescaler: u8,
         /// The prescaler ran out on the latest tick, and is loading the divider.
         reloading: Flag,
+        starter: Starter,
+        padding: u8,
     }
 }
 
@@ -70,18 +73,29 @@ impl Noise {
     }
 
     fn trigger(&mut self, timing: Timing) {
-        // Dividers 0 and 1 gate a clock straight through, and from rest that gate opens late.
-        let held = match self.register & DIVIDER {
-            0 => 4,
-            1 if !self.playing.get() => 4,
-            _ => 2,
-        };
-        self.load_prescaler(held, timing);
-        self.reloading = Flag::OFF;
-        self.lfsr = 0;
+        if let Some(delay) = self.starter.request(timing) {
+            self.restart(delay, timing);
+        }
         self.envelope.trigger(timing);
         self.playing.set(self.envelope.dac_is_on());
         self.counting = self.playing;
+    }
+
+    fn restart(&mut self, delay: u8, timing: Timing) {
+        if delay != 0 {
+            self.count(delay.into(), None);
+        }
+        let between_edges = (timing.phase + delay).is_multiple_of(4);
+        let held = match (self.register & DIVIDER, self.playing.get()) {
+            // The prescaler counts once too often, and has to go all the way round.
+            (0, true) if between_edges && timing.cgb => 32,
+            // Dividers 0 and 1 gate a clock straight through, and that gate opens late.
+            (0, _) | (1, false) => 4,
+            _ => 2,
+        };
+        self.load_prescaler(delay + held, timing);
+        self.reloading = Flag::OFF;
+        self.lfsr = 0;
     }
 
     /// The prescaler starts on the first edge of its clock that is at least `held` ticks away.
@@ -151,6 +165,12 @@ impl Noise {
 
     #[inline]
     pub fn run(&mut self, ticks: u32, voice: Option<Voice>) {
+        self.starter.run(ticks);
+        self.count(ticks, voice);
+    }
+
+    #[inline]
+    fn count(&mut self, ticks: u32, voice: Option<Voice>) {
         if !self.counting.get() {
             return;
         }

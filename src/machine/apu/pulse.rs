@@ -3,6 +3,7 @@
 use super::envelope::Envelope;
 use super::length::{Length, SIX_BITS};
 use super::period::PeriodDivider;
+use super::starter::Starter;
 use super::{TRIGGER, Timing};
 use crate::machine::layout::{Flag, state_struct};
 use crate::machine::mixer::{LEVEL_SCALE, Voice};
@@ -23,7 +24,7 @@ state_struct! {
         position: u8,
         /// The waveform's bit, latched at each step.
         high: Flag,
-        padding: u8,
+        starter: Starter,
     }
 }
 
@@ -52,14 +53,14 @@ impl Pulse {
         self.set_period(self.divider.with_low_byte(value));
     }
 
-    pub fn write_control(&mut self, value: u8, timing: Timing) {
+    /// Returns in how many ticks the channel restarts, if it does.
+    pub fn write_control(&mut self, value: u8, timing: Timing) -> Option<u8> {
         self.set_period(self.divider.with_high_bits(value));
-        if value & TRIGGER != 0 {
-            self.trigger(timing);
-        }
+        let restart = (value & TRIGGER != 0).then(|| self.trigger(timing));
         if self.length.write_control(value, SIX_BITS, timing) {
             self.stop();
         }
+        restart.flatten()
     }
 
     /// A period that arrives while the divider reloads is still in time.
@@ -71,14 +72,21 @@ impl Pulse {
         }
     }
 
-    fn trigger(&mut self, timing: Timing) {
-        // The divider runs at 1 MHz, and takes a microsecond more to start from rest.
+    fn trigger(&mut self, timing: Timing) -> Option<u8> {
         let was_playing = self.playing.get();
-        let held = timing.odd_tick() + if was_playing { 2 } else { 4 };
-        self.divider.load(self.step_ticks(), held);
+        let restart = self.starter.request(timing);
+        if let Some(delay) = restart {
+            if delay != 0 {
+                self.count(delay.into(), None);
+            }
+            // The divider takes a microsecond more to start from rest.
+            let held = delay + if was_playing { 2 } else { 4 };
+            self.divider.load(self.step_ticks(), held);
+        }
         self.high.set(self.high.get() && was_playing);
         self.envelope.trigger(timing);
         self.playing.set(self.envelope.dac_is_on());
+        restart
     }
 
     /// Puts it in the middle of a note that has faded out.
@@ -136,6 +144,12 @@ impl Pulse {
 
     #[inline]
     pub fn run(&mut self, ticks: u32, voice: Option<Voice>) {
+        self.starter.run(ticks);
+        self.count(ticks, voice);
+    }
+
+    #[inline]
+    fn count(&mut self, ticks: u32, voice: Option<Voice>) {
         if !self.playing.get() {
             return;
         }

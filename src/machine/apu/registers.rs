@@ -130,14 +130,14 @@ impl Apu {
             NR11 | NR21 => pulse.write_duty_and_length(value),
             NR12 | NR22 => pulse.write_envelope(value, timing),
             NR13 | NR23 => pulse.write_period_low(value),
-            NR14 | NR24 => {
+            NR14 => {
                 let was_playing = pulse.playing.get();
-                pulse.write_control(value, timing);
-                if address == NR14 && value & TRIGGER != 0 {
+                if let Some(delay) = pulse.write_control(value, timing) {
                     self.sweep
-                        .trigger(pulse.divider.period(), was_playing, timing);
+                        .restart(pulse.divider.period(), was_playing, delay, timing);
                 }
             }
+            NR24 => _ = pulse.write_control(value, timing),
             NR30 => self.wave.write_dac(value),
             NR31 | NR41 => self.store_length(address, value),
             NR32 => self.wave.write_output_level(value),
@@ -168,7 +168,7 @@ impl Apu {
             self.pulses[0].stop();
         }
         // A timer that ended while the pace was 0 sweeps as soon as there is one.
-        self.sweep_if_due(2 - timing.odd_tick());
+        self.sweep_if_due(2 - timing.odd_tick(), timing.cgb);
     }
 
     fn set_power(&mut self, on: bool, clock: ApuClock) {

@@ -28,7 +28,8 @@ state_struct! {
         shifts_left: u8,
         /// Ticks for which a trigger still keeps the adder from loading the period.
         restart_hold: u8,
-        padding: u8,
+        /// The DMG's adder has its carry input set in all checks but that of a trigger.
+        carry: u8,
     }
 }
 
@@ -53,19 +54,23 @@ impl Sweep {
         self.register & SUBTRACT != 0
     }
 
-    pub fn trigger(&mut self, period: u16, was_playing: bool, timing: Timing) {
+    /// The channel restarts in `delay` ticks.
+    pub fn restart(&mut self, period: u16, was_playing: bool, delay: u8, timing: Timing) {
+        // A calculation that is about to overflow still stops the channel before it restarts.
+        let overflows = self.run((delay + 2).into(), timing.phase, period).is_some();
+        let from_rest = overflows || !was_playing;
+        self.carry = 0;
         self.shadow = 0;
         self.operand = 0;
         self.timer = TIMER_END - self.pace();
-        self.restart_hold =
-            1 + timing.odd_tick() + 2 * u8::from(timing.cgb) + timing.ticks_per_m_cycle();
+        self.restart_hold = 1 + delay + 2 * u8::from(timing.cgb) + timing.ticks_per_m_cycle();
         if self.shift() == 0 {
             self.shifter = 0;
             self.load_delay = 0;
         } else {
             self.shifter = period >> self.shift();
             self.shifts_left = self.shift();
-            self.load_delay = if was_playing { 2 } else { 3 };
+            self.load_delay = 2 + delay / 2 + u8::from(from_rest);
         }
     }
 
@@ -92,7 +97,7 @@ impl Sweep {
 
     /// Sweeps if the timer is at its end, and returns the period from now on. The next
     /// calculation starts after `load_delay` microseconds.
-    pub fn sweep_if_due(&mut self, mut period: u16, load_delay: u8) -> u16 {
+    pub fn sweep_if_due(&mut self, mut period: u16, load_delay: u8, cgb: bool) -> u16 {
         if !self.is_on() || self.timer != TIMER_END {
             return period;
         }
@@ -104,6 +109,7 @@ impl Sweep {
         }
         self.shifts_left = self.shift();
         self.load_delay = load_delay;
+        self.carry = u8::from(!cgb);
         self.timer = TIMER_END - self.pace();
         period
     }
@@ -156,7 +162,7 @@ impl Sweep {
             self.shifter ^= MAX_PERIOD;
         }
         self.operand = self.shifter;
-        !self.subtracts() && self.shadow + self.operand > MAX_PERIOD
+        !self.subtracts() && self.shadow + self.operand + u16::from(self.carry) > MAX_PERIOD
     }
 
     pub fn sanitize(&mut self) {
