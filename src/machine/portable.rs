@@ -5,8 +5,8 @@ use super::cartridge::{ClockTime, Rom};
 use super::cpu::{Activity, Register};
 use super::io::*;
 use super::ppu::Lcdc;
-use super::time::{DOTS_PER_FRAME, DOTS_PER_LINE};
-use super::{Machine, Model, Picture, State, interrupts};
+use super::time::DOTS_PER_FRAME;
+use super::{Cycle, Machine, Model, Output, Picture, State, interrupts};
 
 const PAIRS: [Register; 6] = {
     use Register::*;
@@ -16,6 +16,8 @@ const PAIRS: [Register; 6] = {
 const DMG_MODE: u8 = 0x04;
 const CGB_MODE: u8 = 0x80;
 const LAST_LINE: u8 = 153;
+/// A dot of the line at which STAT shows each of its modes.
+const DOTS_INTO_LINE: [u64; 4] = [400, 40, 40, 160];
 
 /// A console between two instructions, with nothing of the timing inside its devices.
 #[derive(Clone, PartialEq, Eq)]
@@ -123,7 +125,7 @@ impl Machine {
             memories: memories(&mut self.state, &self.rom).map(|memory| memory.to_vec()),
             mapper_writes: self.state.cartridge.register_writes(&self.rom),
             cartridge_clock: self.cartridge_clock(),
-            sgb: None,
+            sgb: self.state.sgb.to_portable(),
         }
     }
 
@@ -143,28 +145,28 @@ impl Machine {
         registers
     }
 
-    /// A machine whose clock is at zero. Any values are safe.
+    /// A machine in its first frame. Any values are safe.
     pub fn from_portable(rom: Rom, from: &Portable) -> Machine {
         let mut machine = Machine::new(rom.clone(), from.model, None);
         machine.edit(|state| {
-            import_cpu(state, from);
             import_console(state, from);
-            import_counters(state, from);
             import_video(state, from);
-            for &(address, value) in &from.mapper_writes {
-                let ram = &mut state.cartridge_ram[..rom.header().ram_size];
-                state.cartridge.write(&rom, ram, address, value, 0);
-            }
-            for (memory, bytes) in memories(state, &rom).into_iter().zip(&from.memories) {
-                fill(memory, bytes);
-            }
-            if let Some(time) = from.cartridge_clock {
-                state.cartridge.set_clock(&rom, time, 0);
-            }
-            state.interrupts.requested = from.register(IF) & interrupts::ALL;
+            import_memories(state, from, &rom);
+            state.sgb.import(from.sgb.as_ref());
+            state.cpu.activity = Activity::LOCKED;
         });
+        // The PPU goes through the start of the line alone, which sets its inner state.
+        machine.run_until(Cycle(DOTS_INTO_LINE[usize::from(from.register(STAT) & 3)]));
+
         let sound = std::array::from_fn(|at| from.registers[place(NR10) + at]);
-        let apu = Apu::from_registers(&sound, machine.apu_clock(0));
+        machine.edit(|state| {
+            import_cpu(state, from);
+            import_counters(state, from);
+            if let Some(time) = from.cartridge_clock {
+                state.cartridge.set_clock(&rom, time, state.clock);
+            }
+        });
+        let apu = Apu::from_registers(&sound, machine.apu_clock(machine.state.clock));
         machine.edit(|state| state.apu = apu);
         machine
     }
@@ -172,7 +174,7 @@ impl Machine {
     /// What the PPU draws from the memories and registers as they are, with the CPU held still.
     pub fn still_picture(&self) -> Picture {
         let mut still = self.clone();
-        still.set_output(super::Output::ALL);
+        still.set_output(Output::ALL);
         still.edit(|state| state.cpu.activity = Activity::LOCKED);
         still.run_until(still.clock() + 2 * DOTS_PER_FRAME);
         still.picture().clone()
@@ -186,6 +188,17 @@ fn import_cpu(state: &mut State, from: &Portable) {
     state.cpu.ime.set(from.ime);
     state.cpu.activity = from.activity;
     state.interrupts.enabled = from.interrupt_enable;
+    state.interrupts.requested = from.register(IF) & interrupts::ALL;
+}
+
+fn import_memories(state: &mut State, from: &Portable, rom: &Rom) {
+    for &(address, value) in &from.mapper_writes {
+        let ram = &mut state.cartridge_ram[..rom.header().ram_size];
+        state.cartridge.write(rom, ram, address, value, state.clock);
+    }
+    for (memory, bytes) in memories(state, rom).into_iter().zip(&from.memories) {
+        fill(memory, bytes);
+    }
 }
 
 fn import_console(state: &mut State, from: &Portable) {
@@ -248,5 +261,5 @@ fn import_video(state: &mut State, from: &Portable) {
         (0, 1) => LAST_LINE,
         (line, _) => line,
     };
-    ppu.place_beam(line, DOTS_PER_LINE as u16 / 2, state.console);
+    ppu.place_beam(line, 0, state.console);
 }

@@ -255,6 +255,5 @@ pub fn write(path: &Path, machine: &mut Machine) -> Result<(), FileError> {
 /// Loads a file's bytes as an event on the timeline. If they are refused, nothing changes.
 pub fn load(file: &[u8], timeline: &mut Timeline) -> Result<(), Refusal> {
     let mut machine = decode(file, timeline.machine())?;
-    let picture = machine.picture().clone();
-    Ok(timeline.load_state(machine.snapshot(), Some(&picture))?)
+    Ok(timeline.load(&mut machine)?)
 }

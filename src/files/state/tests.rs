@@ -208,11 +208,13 @@ fn random_bytes_as_a_rom_are_refused_or_run() {
 
 #[test]
 fn bess_carries_all_that_a_program_can_see() {
+    let mut for_sgb = BUSY.to_vec();
+    (for_sgb[0x146], for_sgb[0x14B]) = (0x03, 0x33);
     for (game, model) in [
         (BUSY, Model::Dmg),
         (BUSY, Model::Cgb),
         (BATTERY, Model::Cgb),
-        (BUSY, Model::Sgb),
+        (&for_sgb, Model::Sgb),
     ] {
         let mut original = power_on(game, model);
         for frame in [20, 50, 130] {
@@ -221,8 +223,10 @@ fn bess_carries_all_that_a_program_can_see() {
             let mut imported = decode(&exported, &power_on(game, Model::Dmg)).unwrap();
             let [expected, found] = [&mut original, &mut imported].map(|machine| {
                 let mut console = machine.to_portable();
-                // STAT's mode, HDMA5 and the channels' levels depend on timing that is not carried.
-                console.registers[0x41] &= !3;
+                // Notes start again, and no transfer to video RAM is resumed.
+                for length in [0x11, 0x16, 0x1B, 0x20] {
+                    console.registers[length] = 0;
+                }
                 console.registers[0x55] |= 0x80;
                 console.registers[0x76..0x78].fill(0);
                 console

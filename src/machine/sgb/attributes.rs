@@ -22,7 +22,7 @@ impl Attributes {
         pair(&self.cells, row * COLUMNS + column).into()
     }
 
-    fn set(&mut self, column: usize, row: usize, palette: u8) {
+    pub(super) fn set(&mut self, column: usize, row: usize, palette: u8) {
         let cell = row * COLUMNS + column;
         let (byte, shift) = (&mut self.cells[cell / 4], 6 - cell % 4 * 2);
         *byte = *byte & !(3 << shift) | (palette & 3) << shift;

@@ -7,6 +7,7 @@ mod attributes;
 mod border;
 mod commands;
 mod packet;
+mod portable;
 mod screen;
 #[cfg(test)]
 mod tests;
