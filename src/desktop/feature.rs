@@ -7,13 +7,16 @@ use super::action::Action;
 use super::emulation::Session;
 use super::game::Game;
 use super::shell::Shell;
-use super::ui;
+use super::{saves, ui};
 use crate::machine::Machine;
 
 /// Every feature, in the order in which they are shown and asked.
 pub fn features(shell: &mut Shell) -> Vec<Box<dyn Feature>> {
     vec![
         Box::new(ui::MenuBar::default()),
+        Box::new(saves::Battery::default()),
+        Box::new(saves::States::default()),
+        Box::new(saves::ArchiveChoice::default()),
         Box::new(ui::Overlays::new(shell)),
         Box::new(ui::Capture::default()),
         Box::new(super::cheats::Cheats::default()),

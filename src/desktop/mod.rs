@@ -16,6 +16,7 @@ mod game;
 mod input;
 mod mail;
 mod messages;
+mod saves;
 mod settings;
 mod shell;
 mod sound;

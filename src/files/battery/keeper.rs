@@ -146,8 +146,7 @@ impl Keeper {
         let mut machine = timeline.machine().clone();
         Save::decode(&bytes, machine.rom().header()).install(&mut machine, Some(now));
         machine.apply(&Input::Reset);
-        timeline.load(&mut machine)
-            .in_file(version)?;
+        timeline.load(&mut machine).in_file(version)?;
 
         let save = Save::of(&mut machine);
         self.watch.replace(save.clone());

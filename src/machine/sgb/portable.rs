@@ -55,7 +55,9 @@ impl Sgb {
         }
         // All four palettes share their first colour.
         let backdrop = self.palettes[0][0];
-        self.palettes.iter_mut().for_each(|palette| palette[0] = backdrop);
+        self.palettes
+            .iter_mut()
+            .for_each(|palette| palette[0] = backdrop);
         let has_map = self.border.map.iter().any(|&entry| entry != 0);
         self.border.has_map.set(has_map);
         self.player_mask = from.players.saturating_sub(1) & 3;

@@ -1,0 +1,44 @@
+//! Choosing one of several ROMs in an archive.
+
+use std::path::{Path, PathBuf};
+
+use crate::desktop::feature::Feature;
+use crate::desktop::shell::Shell;
+use crate::desktop::ui::widgets;
+use crate::files::rom;
+use crate::files::text::printable;
+
+#[derive(Default)]
+pub struct ArchiveChoice {
+    /// The archive and its ROMs, while the player chooses.
+    offer: Option<(PathBuf, Vec<String>)>,
+}
+
+impl Feature for ArchiveChoice {
+    fn open_file(&mut self, path: &Path, _: &mut Shell) -> bool {
+        let error = rom::open(path).err();
+        let names = error.as_ref().and_then(rom::choices);
+        self.offer = names.map(|names| (path.to_owned(), names.to_vec()));
+        self.offer.is_some()
+    }
+
+    fn show(&mut self, ctx: &egui::Context, shell: &mut Shell) {
+        self.offer.take_if(|(archive, names)| {
+            !shell.dialog(ctx, "Choose a game", |ui, shell| {
+                widgets::set_width(ui, 420.0);
+                let file_name = archive.file_name().unwrap_or_default().to_string_lossy();
+                ui.weak(format!(
+                    "{} holds {} ROMs.",
+                    printable(&file_name),
+                    names.len()
+                ));
+                for name in names.iter() {
+                    if widgets::row(ui, &printable(name), "").clicked() {
+                        shell.open(rom::entry_path(archive, name));
+                        ui.close();
+                    }
+                }
+            })
+        });
+    }
+}

@@ -1,0 +1,51 @@
+//! Save states, battery saves and archives, as the player meets them. What is stored, and when, is
+//! decided in `files`.
+
+mod archive;
+mod battery;
+mod picker;
+mod states;
+
+use std::path::PathBuf;
+use std::time::SystemTime;
+
+use jiff::Zoned;
+
+pub use archive::ArchiveChoice;
+pub use battery::Battery;
+pub use states::States;
+
+use super::game::Game;
+use super::mail::Reply;
+use super::shell::Shell;
+
+/// Holds a game's slots and its earlier battery saves.
+fn game_folder(game: &Game, shell: &Shell) -> PathBuf {
+    shell.folders.data.join("saves").join(&game.key)
+}
+
+/// Runs a job that waits for the disk, after all that the emulation thread has been asked to write.
+fn after_writes<T: Send + 'static>(
+    shell: &Shell,
+    job: impl FnOnce() -> T + Send + 'static,
+) -> Reply<T> {
+    let (answer, reply) = Reply::expect(&shell.waker);
+    let writer = shell.writer.clone();
+    shell.run(move |_| writer.run(move || answer.send(job())));
+    reply
+}
+
+/// When a file was saved, in local time and with no more of the date than is needed.
+fn when(time: SystemTime) -> String {
+    let (Ok(then), now) = (Zoned::try_from(time), Zoned::now()) else {
+        return "At an unknown time".to_owned();
+    };
+    let format = if then.date() == now.date() {
+        "Today %H:%M:%S"
+    } else if then.year() == now.year() {
+        "%-d %b %H:%M"
+    } else {
+        "%-d %b %Y"
+    };
+    then.strftime(format).to_string()
+}
