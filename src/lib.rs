@@ -1,13 +1,25 @@
 //! A Game Boy and Game Boy Color emulator in which no moment of play is ever lost.
+//!
+//! [`Emulator`] plays a game and seeks to any frame since power-on. Turn the default feature
+//! `desktop` off to build without the window.
+//!
+//! ```
+#![doc = include_str!("../examples/rewind.rs")]
+//! ```
+#![warn(missing_docs)]
 
 mod cli;
 mod debugger;
 #[cfg(feature = "desktop")]
 mod desktop;
+mod emulator;
 mod files;
 mod history;
 mod machine;
 mod timeline;
+
+pub use emulator::{Emulator, Error};
+pub use machine::{Buttons, Model, Picture};
 
 // The binary's entry point, which is no part of the library's interface.
 #[doc(hidden)]

@@ -10,6 +10,7 @@ use super::{Failure, output};
 use crate::files::battery::{self, Footer};
 use crate::files::bytes::hexadecimal;
 use crate::files::disk::size_in_words;
+use crate::files::history_file::{self, HistoryFile};
 use crate::files::rom::{self, RomFile};
 use crate::files::state::bess::Bess;
 use crate::files::state::{self, SaveState};
@@ -79,6 +80,9 @@ pub fn info(arguments: &Arguments) -> Result<(), Failure> {
 }
 
 fn describe(path: &Path) -> Result<Description, FileError> {
+    if history_file::is_history(path) {
+        return Ok(describe_history(&HistoryFile::read(path)?));
+    }
     let bytes = rom::read_file(path)?;
     if state::is_ours(&bytes) {
         return Ok(describe_state(&SaveState::decode(&bytes).in_file(path)?));
@@ -126,6 +130,30 @@ fn describe_state(state: &SaveState) -> Description {
         .with("rom_hash", hexadecimal(&state.rom_hash))
 }
 
+fn describe_history(HistoryFile { label, history }: &HistoryFile) -> Description {
+    let usage = history.usage();
+    Description::of_kind("history")
+        .with("version", history_file::VERSION)
+        .with("release", label.release.as_str())
+        .with("title", label.title.as_str())
+        .with("model", label.model.to_string())
+        .with("oldest_frame", usage.oldest.frame().0)
+        .with("frame", usage.end.frame().0)
+        .with("cycle", usage.end.0)
+        .with("seconds", (usage.end - usage.oldest.0).seconds() as u64)
+        .with("size", usage.used)
+        .with("snapshots", usage.snapshots)
+        .with("marks", history.line().marks.len())
+        .with("branches", history.branches().list.len())
+        .with("saved", label.unix_time.and_then(date))
+        .with("rom_hash", hexadecimal(&label.rom_hash))
+}
+
+fn date(unix_time: u64) -> Option<String> {
+    let date = jiff::Timestamp::from_second(unix_time.try_into().ok()?);
+    Some(date.ok()?.to_string())
+}
+
 fn describe_bess(state: &Bess) -> Description {
     Description::of_kind("state")
         .with("format", "bess")
@@ -139,7 +167,6 @@ fn describe_battery_save(file: &[u8]) -> Description {
     let unix_time = footer
         .map(|footer| footer.unix_time)
         .filter(|&time| time > 0);
-    let date = unix_time.and_then(|time| jiff::Timestamp::from_second(time.try_into().ok()?).ok());
     Description::of_kind("battery")
         .with("size", file.len())
         .with("ram_size", ram.len())
@@ -150,7 +177,7 @@ fn describe_battery_save(file: &[u8]) -> Description {
         )
         .with("clock", footer.is_some())
         .with("clock_time", footer.map(clock_in_words))
-        .with("saved", date.map(|date| date.to_string()))
+        .with("saved", unix_time.and_then(date))
 }
 
 fn clock_in_words(footer: Footer) -> String {

@@ -3,10 +3,13 @@
 //! Scripts depend on the names of the commands, their flags and their JSON keys.
 
 mod debug;
+mod bench;
+mod export;
 mod info;
 mod manual;
 mod output;
 mod play;
+mod resume;
 mod run;
 
 use std::path::PathBuf;
@@ -45,6 +48,8 @@ enum Command {
     Run(run::Arguments),
     /// Step through a game in both directions, at a prompt or by a script
     Debug(debug::Arguments),
+    /// Measure speed, the size of the history, and the time that seeks take
+    Bench(bench::Arguments),
     /// Describe a ROM, a battery save, a save state or a history file
     Info(info::Arguments),
     /// Print a script that completes commands and flags in a shell
@@ -62,6 +67,7 @@ pub fn main() -> ExitCode {
     let result = match line.command {
         Some(Command::Run(arguments)) => run::run(&arguments),
         Some(Command::Debug(arguments)) => debug::debug(&arguments),
+        Some(Command::Bench(arguments)) => bench::bench(&arguments),
         Some(Command::Info(arguments)) => info::info(&arguments),
         Some(Command::Completions { shell }) => manual::print_completions(shell),
         Some(Command::ManPages { folder }) => manual::write_man_pages(&folder),

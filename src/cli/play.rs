@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum, ValueHint, value_parser};
 
 use super::output::complain;
+use super::resume::Resumed;
 use crate::files::battery::Recorder;
 use crate::files::disk::MIB;
 use crate::files::script::Script;
@@ -52,6 +53,10 @@ pub struct PlayOptions {
     /// The most memory for the history; 0 turns it off [default: 64]
     #[arg(long, value_name = "MIB", value_parser = value_parser!(u64).range(..=LARGEST_BUDGET_MIB))]
     pub rewind_budget: Option<u64>,
+
+    /// The history: go on from its end if it exists, and write it at the end
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub history: Option<PathBuf>,
 }
 
 impl PlayOptions {
@@ -75,6 +80,7 @@ impl PlayOptions {
 pub struct Play {
     pub timeline: Timeline,
     battery: Option<Recorder>,
+    history: Option<Resumed>,
 }
 
 impl Play {
@@ -97,14 +103,22 @@ impl Play {
             machine = load_state(path, &machine, options.model())?;
         }
 
+        let script = options.input.as_deref().map(Script::read).transpose()?;
         let mut timeline = Timeline::new(machine, options.budget());
-        if let Some(path) = &options.input {
-            let changes = Script::read(path)?.changes.into_iter();
+        let resume = |path| Resumed::open(path, rom_path, options, &mut timeline, &mut warnings);
+        let history = options.history.as_deref().map(resume).transpose()?;
+        let battery = battery.filter(|_| !history.as_ref().is_some_and(Resumed::is_battery_newer));
+        if let Some(script) = script {
+            let changes = script.changes.into_iter();
             timeline.set_script(changes.map(|change| (change.at, change.buttons)).collect());
         }
 
         warnings.into_iter().for_each(warn);
-        let mut play = Play { timeline, battery };
+        let mut play = Play {
+            timeline,
+            battery,
+            history,
+        };
         if let Some(battery) = &mut play.battery {
             battery.begin(&mut play.timeline);
         }
@@ -126,7 +140,8 @@ impl Play {
                 .into_iter()
                 .for_each(warn);
         }
-        Ok(())
+        let history = self.history.as_ref();
+        history.map_or(Ok(()), |history| history.write(&mut self.timeline))
     }
 }
 

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueHint};
 use serde::Serialize;
 
+use super::export::Exports;
 use super::play::{Play, PlayOptions};
 use super::{Failure, output};
 use crate::files::bytes::hexadecimal;
@@ -51,6 +52,9 @@ pub struct Arguments {
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
+
+    #[command(flatten)]
+    exports: Exports,
 
     #[command(flatten)]
     options: PlayOptions,
@@ -111,6 +115,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         state::write(path, timeline.machine())?;
     }
     wav.map(WavFile::finish).transpose()?;
+    arguments.exports.write(timeline)?;
 
     let report = Report::of(timeline, &arguments.peek);
     if arguments.json {
@@ -123,12 +128,23 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 /// Finds a mistyped path before a long run, and keeps an output from replacing what is played.
 fn check_outputs(arguments: &Arguments) -> Result<(), FileError> {
     let options = &arguments.options;
-    let inputs = [&options.input, &options.boot_rom, &options.battery];
+    let inputs = [
+        &options.input,
+        &options.boot_rom,
+        &options.battery,
+        &options.history,
+    ];
     let inputs = inputs.into_iter().flatten().chain([&arguments.rom]);
     let real_file = |path: &Path| path.canonicalize().ok().filter(|path| path.is_file());
     let inputs: Vec<PathBuf> = inputs.filter_map(|path| real_file(path)).collect();
 
-    let outputs = [&arguments.screenshot, &arguments.save_state, &arguments.wav];
+    let outputs = [
+        &arguments.screenshot,
+        &arguments.save_state,
+        &arguments.wav,
+        &arguments.exports.export_gif,
+        &arguments.exports.export_input,
+    ];
     outputs.into_iter().flatten().try_for_each(|path| {
         if real_file(path).is_some_and(|path| inputs.contains(&path)) {
             return Err(FileError::new(path, "not overwritten, as the run reads it"));
@@ -138,7 +154,7 @@ fn check_outputs(arguments: &Arguments) -> Result<(), FileError> {
 }
 
 /// Plays on from frame `first` to frame `last`, and hands over the sound that led up to each.
-fn play_frames(
+pub fn play_frames(
     play: &mut Play,
     first: u64,
     last: u64,

@@ -144,7 +144,7 @@ impl Replacement {
         }
     }
 
-    fn file(&mut self) -> &mut File {
+    pub(super) fn file(&mut self) -> &mut File {
         match self {
             Replacement::File(file) => file.as_file_mut(),
             Replacement::Stream(file) => file,

@@ -77,9 +77,10 @@ impl Bases {
         Some(self.list[..count].last()?.at)
     }
 
-    /// Drops every other one, the oldest first.
+    /// Drops every other one, and the newest last.
     pub fn thin(&mut self) {
-        *self = self.list.drain(..).skip(1).step_by(2).collect();
+        let dropped_first = usize::from(self.len().is_multiple_of(2) || self.len() == 1);
+        *self = self.list.drain(..).skip(dropped_first).step_by(2).collect();
     }
 
     fn search(&self, cycle: Cycle) -> Result<usize, usize> {

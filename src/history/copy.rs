@@ -3,9 +3,12 @@
 use super::arena::{Arena, Block, Extent, Shape};
 use super::{Base, Branch, Branches, History, Line, Log, Moment, codec, recorder};
 use crate::machine::Cycle;
+use crate::machine::time::DOTS_PER_SECOND;
 
 /// Beyond any real timeline and far from overflow.
 const END_OF_TIME: u64 = 1 << 62;
+/// Opening a line replays from its last snapshot to its end, so that must not be endless.
+const LONGEST_TAIL: u64 = 24 * 3600 * DOTS_PER_SECOND;
 
 /// All of a history but its arena and its cache. A clone shares the bases and the log's chunks.
 #[derive(Clone, Debug, Default)]
@@ -35,7 +38,9 @@ impl History {
         let deep = line.bases.iter().map(|base| base.at);
         let is_in_order =
             (deep.chain(arena.entries().map(|entry| entry.at))).is_sorted_by(|a, b| a.precedes(*b));
+        let newest = arena.entries().next_back().map_or(origin, |entry| entry.at.cycle);
         let is_sound = line_is_sound(line, origin)
+            && ends_near_a_snapshot(line, newest)
             && is_in_order
             && arena.entries().all(|entry| entry.at.cycle <= line.end)
             && arena.entries().all(|entry| entry.at.step.0 < END_OF_TIME)
@@ -120,6 +125,11 @@ fn line_is_sound(line: &Line, start: Cycle) -> bool {
         && cycles.all(|cycle| span.contains(&cycle))
 }
 
+fn ends_near_a_snapshot(line: &Line, other: Cycle) -> bool {
+    let newest = line.bases.last().map_or(other, |base| base.at.cycle.max(other));
+    line.end <= newest + LONGEST_TAIL
+}
+
 /// A branch forks later than its parent, which rules out a cycle among them.
 fn branch_is_sound(branch: &Branch, archive: &Archive, origin: Cycle) -> bool {
     let fork = branch.fork.cycle;
@@ -131,5 +141,6 @@ fn branch_is_sound(branch: &Branch, archive: &Archive, origin: Cycle) -> bool {
     hangs_on
         && branch.id <= archive.branches.last_id
         && line_is_sound(&branch.line, fork)
+        && ends_near_a_snapshot(&branch.line, fork)
         && branch.line.bases.iter().all(|base| base.at.cycle > fork)
 }

@@ -3,6 +3,7 @@
 mod battery;
 mod debug;
 mod fixtures;
+mod history;
 mod info;
 mod manual;
 mod run;

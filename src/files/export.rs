@@ -1,0 +1,98 @@
+//! A stretch of the timeline as a GIF, or as an input script that plays it again.
+
+use std::collections::HashMap;
+use std::io::{self, BufWriter, Write};
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+
+use super::script::{Change, Script};
+use super::text::printable;
+use super::{FileError, disk, state};
+use crate::machine::picture::{HEIGHT, WIDTH};
+use crate::machine::time::{DOTS_PER_FRAME, DOTS_PER_SECOND};
+use crate::machine::{Machine, Picture};
+use crate::timeline::{Clip, Excerpt};
+
+/// Ten minutes.
+pub const LONGEST_GIF_FRAMES: u64 = 36_000;
+/// Viewers slow down a GIF whose pictures last under 2/100 s, so it shows every other frame.
+const GIF_STRIDE: usize = 2;
+/// The balance of speed and quality that the encoder recommends.
+const QUANTISER_SPEED: i32 = 10;
+
+/// Writes a looping GIF. `progress` hears the share that is done, and may cancel.
+pub fn write_gif(
+    path: &Path,
+    clip: Clip,
+    to_rgb: impl Fn(&Picture) -> Vec<u8>,
+    mut progress: impl FnMut(f32) -> ControlFlow<()>,
+) -> Result<(), FileError> {
+    let frames = clip.frames_left();
+    if frames > LONGEST_GIF_FRAMES + 1 {
+        let cause = "a GIF holds at most ten minutes; choose a shorter stretch";
+        return Err(FileError::new(path, cause));
+    }
+    let hundredths = |frame: u64| frame * DOTS_PER_FRAME * 100 / DOTS_PER_SECOND;
+    let encode = |file: &mut dyn Write| {
+        let mut gif = gif::Encoder::new(BufWriter::new(file), WIDTH as u16, HEIGHT as u16, &[])?;
+        gif.set_repeat(gif::Repeat::Infinite)?;
+        let (mut pictures, mut now) = (clip.step_by(GIF_STRIDE).peekable(), 0);
+        while let Some(picture) = pictures.next() {
+            let repeats = std::iter::from_fn(|| pictures.next_if_eq(&picture)).count();
+            let until = now + ((1 + repeats) * GIF_STRIDE) as u64;
+            let mut frame = indexed(&to_rgb(&picture));
+            frame.delay = (hundredths(until) - hundredths(now)) as u16;
+            gif.write_frame(&frame)?;
+            now = until;
+            if progress(now as f32 / frames as f32).is_break() {
+                return Err(io::Error::other("the export was cancelled").into());
+            }
+        }
+        Ok::<_, gif::EncodingError>(gif.into_inner()?.flush()?)
+    };
+    disk::write_with(path, |file| encode(file).map_err(io::Error::other))
+}
+
+/// With exact colours, unless a picture has more than a GIF can.
+fn indexed(rgb: &[u8]) -> gif::Frame<'static> {
+    let (width, height) = (WIDTH as u16, HEIGHT as u16);
+    let (mut numbers, mut palette, mut indices) = (HashMap::new(), Vec::new(), Vec::new());
+    for run in rgb.as_chunks::<3>().0.chunk_by(|a, b| a == b) {
+        let number = numbers.entry(run[0]).or_insert_with(|| {
+            palette.push(run[0]);
+            palette.len() - 1
+        });
+        let Ok(index) = u8::try_from(*number) else {
+            return gif::Frame::from_rgb_speed(width, height, rgb, QUANTISER_SPEED);
+        };
+        indices.extend(std::iter::repeat_n(index, run.len()));
+    }
+    gif::Frame::from_palette_pixels(width, height, indices, palette.as_flattened(), None)
+}
+
+/// Writes a script, headed by the command that plays it. Unless the excerpt starts at a plain
+/// power-on, its first state goes in a file beside the script, whose path is returned.
+pub fn write_input(path: &Path, mut excerpt: Excerpt) -> Result<Option<PathBuf>, FileError> {
+    let start = &mut excerpt.start;
+    let mut power_on = Machine::new(start.rom().clone(), start.model(), None);
+    let needs_state = power_on.snapshot() != start.snapshot();
+    let state_path = needs_state.then(|| path.with_added_extension("state"));
+
+    let name = |path: &Path| printable(&path.file_name().unwrap_or_default().to_string_lossy());
+    let start_flag = match &state_path {
+        Some(state_path) => {
+            state::write(state_path, start)?;
+            format!("--load-state \"{}\"", name(state_path))
+        }
+        None => format!("--model {}", start.model()),
+    };
+    let frames = excerpt.end.frame().0 - start.clock().frame().0;
+    let changes = excerpt.changes.iter();
+    let changes = changes
+        .map(|&(at, buttons)| Change { at, buttons })
+        .collect();
+    let (script, name) = (Script { changes }, name(path));
+    let command = format!("yesterboy run ROM {start_flag} --input \"{name}\" --frames {frames}");
+    disk::write(path, format!("# {command}\n{script}").as_bytes())?;
+    Ok(state_path)
+}

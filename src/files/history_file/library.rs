@@ -1,0 +1,88 @@
+//! The folder that holds a history for each game, under one cap.
+
+use std::fs::{self, File, TryLockError};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use crate::files::{FileError, InFile};
+
+const EXTENSION: &str = "history";
+
+#[derive(Clone)]
+pub struct Library {
+    folder: PathBuf,
+}
+
+/// While this is held, no other window saves or deletes the history at its path.
+pub struct Claim(#[expect(dead_code, reason = "the lock lasts while the file is open")] File);
+
+struct Shelved {
+    path: PathBuf,
+    size: u64,
+    modified: SystemTime,
+}
+
+impl Library {
+    pub fn new(data_folder: &Path) -> Library {
+        let folder = data_folder.join("history");
+        Library { folder }
+    }
+
+    pub fn path_of(&self, game_key: &str) -> PathBuf {
+        self.folder.join(format!("{game_key}.{EXTENSION}"))
+    }
+
+    /// The bytes of all games' histories.
+    pub fn size(&self) -> u64 {
+        self.histories().iter().map(|history| history.size).sum()
+    }
+
+    /// Deletes the histories played longest ago until the rest fit `cap`, but none in use.
+    /// Returns the paths of those deleted.
+    pub fn trim_to(&self, cap: u64) -> Vec<PathBuf> {
+        let mut histories = self.histories();
+        histories.sort_by_key(|history| history.modified);
+        let mut size: u64 = histories.iter().map(|history| history.size).sum();
+        let mut deleted = Vec::new();
+        for history in histories {
+            if size > cap
+                && let Ok(Some(_unused)) = claim(&history.path)
+                && fs::remove_file(&history.path).is_ok()
+            {
+                size -= history.size;
+                deleted.push(history.path);
+            }
+        }
+        deleted
+    }
+
+    fn histories(&self) -> Vec<Shelved> {
+        let shelved = |entry: io::Result<fs::DirEntry>| {
+            let path = entry.ok()?.path();
+            let found = path.metadata().ok()?;
+            let (size, modified) = (found.len(), found.modified().ok()?);
+            (path.extension()? == EXTENSION).then_some(Shelved {
+                path,
+                size,
+                modified,
+            })
+        };
+        let entries = fs::read_dir(&self.folder).into_iter().flatten();
+        entries.filter_map(shelved).collect()
+    }
+}
+
+/// Returns `None` if another window has the history at `path`. Makes its folder.
+pub fn claim(path: &Path) -> Result<Option<Claim>, FileError> {
+    let lock = || {
+        fs::create_dir_all(path.parent().unwrap_or(Path::new("")))?;
+        let file = File::create(path.with_added_extension("lock"))?;
+        match file.try_lock() {
+            Err(TryLockError::WouldBlock) => Ok(None),
+            // A file system without locks must not stop the saving.
+            Ok(()) | Err(TryLockError::Error(_)) => Ok::<_, io::Error>(Some(Claim(file))),
+        }
+    };
+    lock().in_file(path)
+}

@@ -1,0 +1,181 @@
+//! History files: a whole timeline on disk, which opens on any machine that has the ROM.
+//!
+//! After the header come *pieces*: the arena's blocks, bases, chunks of the log, and a manifest
+//! that lists the others. A save during play appends the pieces that changed and a new manifest,
+//! and only then points the header at it. docs/rewind.md gives the layout.
+
+mod label;
+#[cfg(any(test, feature = "desktop"))]
+pub mod library;
+mod manifest;
+mod pieces;
+pub mod saver;
+mod store;
+#[cfg(test)]
+mod tests;
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Read, Seek};
+use std::path::Path;
+
+pub use self::label::{BatteryStamp, Label};
+use self::pieces::PieceReader;
+use self::store::Store;
+use super::bytes::{CutShort, Reader};
+use super::field_table::{FieldTable, TableError};
+use super::text::quoted;
+use super::{FileError, InFile};
+use crate::history::History;
+use crate::history::arena::Extent;
+use crate::machine::Machine;
+use crate::machine::cartridge::Rom;
+use crate::timeline::{self, Timeline};
+
+pub const VERSION: u32 = 1;
+const MAGIC: &[u8; 8] = b"YBHISTO\x1A";
+
+/// Why a history file is refused.
+#[derive(Debug, thiserror::Error)]
+pub enum Refusal {
+    #[error("not a history file")]
+    NotAHistory,
+    #[error("the history is damaged: {0}")]
+    Damaged(&'static str),
+    #[error("the history is from a newer version of Yesterboy")]
+    Newer,
+    #[error("the history is for another game, or another version of {}", quoted(.0))]
+    OtherGame(String),
+    #[error(transparent)]
+    Unreadable(io::Error),
+}
+
+impl From<CutShort> for Refusal {
+    fn from(_: CutShort) -> Refusal {
+        Refusal::Damaged("it is cut short")
+    }
+}
+
+impl From<io::Error> for Refusal {
+    fn from(error: io::Error) -> Refusal {
+        match error.kind() {
+            ErrorKind::UnexpectedEof => CutShort.into(),
+            _ => Refusal::Unreadable(error),
+        }
+    }
+}
+
+impl From<TableError> for Refusal {
+    fn from(error: TableError) -> Refusal {
+        match error {
+            TableError::Damaged => Refusal::Damaged("its table of fields is unsound"),
+            TableError::Newer => Refusal::Newer,
+        }
+    }
+}
+
+/// What a file holds, with every checksum and invariant checked.
+pub struct HistoryFile {
+    pub label: Label,
+    pub history: History,
+}
+
+impl HistoryFile {
+    pub fn read(path: &Path) -> Result<HistoryFile, FileError> {
+        HistoryFile::decode(File::open(path).in_file(path)?).in_file(path)
+    }
+
+    pub fn check_game(&self, rom: &Rom) -> Result<(), Refusal> {
+        let is_same = self.label.rom_hash == rom.hash();
+        is_same
+            .then_some(())
+            .ok_or_else(|| Refusal::OtherGame(self.label.title.clone()))
+    }
+
+    fn decode(source: impl Read + Seek) -> Result<HistoryFile, Refusal> {
+        let (mut pieces, manifest) = PieceReader::open(source)?;
+        manifest::decode(Reader(&manifest), &mut pieces)
+    }
+
+    /// The timeline at the position where it was left. `machine` is any machine with the game.
+    pub fn into_timeline(self, machine: &Machine, budget: usize) -> Result<Timeline, Refusal> {
+        self.check_game(machine.rom())?;
+        let HistoryFile { label, mut history } = self;
+        let has_other_layout = label.table != FieldTable::current();
+        if has_other_layout {
+            let mut power_on = Machine::new(machine.rom().clone(), label.model, None);
+            let defaults = power_on.snapshot();
+            history = timeline::translate(&history, |state| label.table.adopt(state, defaults));
+        }
+        if has_other_layout || label.release != label::RELEASE {
+            history.inherit();
+        }
+        let timeline = Timeline::reopen(machine.clone(), history, label.position);
+        let mut timeline = timeline.ok_or(Refusal::Damaged("its first snapshot is unsound"))?;
+        timeline.set_budget(budget);
+        Ok(timeline)
+    }
+}
+
+pub enum Found {
+    Nothing,
+    /// A damaged file was given another name, as this says.
+    SetAside(String),
+    History(Box<Timeline>, Label),
+}
+
+/// Opens the history that play will be saved to. After an error the file must be left alone.
+pub fn open(path: &Path, machine: &Machine, budget: usize) -> Result<Found, FileError> {
+    match path.metadata() {
+        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Found::Nothing),
+        Ok(found) if !found.is_file() => return Err(FileError::new(path, "not a plain file")),
+        Ok(found) if found.len() == 0 => return Ok(Found::Nothing),
+        _ => {}
+    }
+    let found = HistoryFile::read(path).and_then(|file| {
+        let label = file.label.clone();
+        let timeline = file.into_timeline(machine, budget).in_file(path)?;
+        Ok(Found::History(Box::new(timeline), label))
+    });
+    found.or_else(|error| match error.cause_as() {
+        Some(Refusal::Damaged(_) | Refusal::NotAHistory) => set_aside(path, &error),
+        _ => Err(error),
+    })
+}
+
+/// Gives a file a name that nothing overwrites or deletes.
+fn set_aside(path: &Path, cause: &FileError) -> Result<Found, FileError> {
+    let mut names = (1..).map(|number| path.with_added_extension(format!("damaged-{number}")));
+    let free = names
+        .find(|name| !name.exists())
+        .expect("the numbers do not end");
+    fs::rename(path, &free).in_file(path)?;
+    let name = free.file_name().unwrap_or_default().display();
+    Ok(Found::SetAside(format!(
+        "{cause}; it is set aside as {name}"
+    )))
+}
+
+/// Whether a file starts as a history file does.
+pub fn is_history(path: &Path) -> bool {
+    let mut magic = [0; MAGIC.len()];
+    let mut read = || File::open(path)?.read_exact(&mut magic);
+    path.is_file() && read().is_ok() && &magic == MAGIC
+}
+
+/// Writes a whole file, all or nothing. The same timeline always gives the same bytes.
+pub fn write(path: &Path, timeline: &mut Timeline, battery: BatteryStamp) -> Result<(), FileError> {
+    const BLOCKS_AT_ONCE: usize = 64;
+    let take = timeline.take(Extent::Everything);
+    let take = take
+        .ok_or("not written, as the history is off")
+        .in_file(path)?;
+    let mut store = Store::create(path).in_file(path)?;
+    while !timeline.is_drained() {
+        store.add(timeline.drain(BLOCKS_AT_ONCE)).in_file(path)?;
+    }
+    let label = Label {
+        battery,
+        ..Label::of(timeline)
+    };
+    store.commit(&label, &take).in_file(path)
+}
