@@ -2,8 +2,8 @@
 //!
 //! Scripts depend on the names of the commands, their flags and their JSON keys.
 
-mod debug;
 mod bench;
+mod debug;
 mod export;
 mod info;
 mod manual;
@@ -95,7 +95,7 @@ fn play_in_window(rom: Option<PathBuf>, options: PlayOptions) -> Result<(), Fail
         input: options.input,
         load_state: options.load_state,
         battery: options.battery,
-        history: None,
+        history: options.history,
         rewind_budget_mib: options.rewind_budget,
     })?)
 }

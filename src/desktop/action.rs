@@ -24,6 +24,7 @@ pub enum Action {
     SlowMotion,
     ReturnToFuture,
     Bookmark,
+    Moments,
     ExportGif,
     ExportInput,
 
@@ -136,6 +137,7 @@ pub const TABLE: &[(Group, &[Entry])] = {
             row(SlowMotion,     "slow_motion",      "Slow motion",          "S",         "L2"),
             row(ReturnToFuture, "return_to_future", "Undo the last rewind", "R",         "R2"),
             row(Bookmark,       "bookmark",         "Add a bookmark",       "B",         ""),
+            row(Moments,        "branches",         "Bookmarks and branches…", "T",      ""),
             row(ExportGif,      "export_gif",       "Export a GIF…",        "",          ""),
             row(ExportInput,    "export_input",     "Export the input…",    "",          ""),
         ]),

@@ -7,11 +7,12 @@ use super::action::Action;
 use super::emulation::Session;
 use super::game::Game;
 use super::shell::Shell;
-use super::{saves, ui};
+use super::{saves, timeline_bar, ui};
 use crate::machine::Machine;
 
 /// Every feature, in the order in which they are shown and asked.
 pub fn features(shell: &mut Shell) -> Vec<Box<dyn Feature>> {
+    let [resume, timeline_bar] = timeline_bar::features(shell);
     vec![
         Box::new(ui::MenuBar::default()),
         Box::new(saves::Battery::default()),
@@ -19,6 +20,8 @@ pub fn features(shell: &mut Shell) -> Vec<Box<dyn Feature>> {
         Box::new(saves::ArchiveChoice::default()),
         Box::new(ui::Overlays::new(shell)),
         Box::new(ui::Capture::default()),
+        resume,
+        timeline_bar,
         Box::new(super::cheats::Cheats::default()),
         Box::new(ui::RecentGames::default()),
         Box::new(ui::SettingsDialog::default()),

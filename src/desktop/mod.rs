@@ -21,6 +21,7 @@ mod settings;
 mod shell;
 mod sound;
 mod theme;
+mod timeline_bar;
 mod ui;
 mod video;
 mod wording;

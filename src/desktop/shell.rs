@@ -53,6 +53,7 @@ pub struct WindowState {
 pub struct Stage {
     pub taken: bool,
     pub has_dialog: bool,
+    pub has_progress: bool,
 }
 
 pub struct Shell {

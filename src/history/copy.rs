@@ -38,7 +38,10 @@ impl History {
         let deep = line.bases.iter().map(|base| base.at);
         let is_in_order =
             (deep.chain(arena.entries().map(|entry| entry.at))).is_sorted_by(|a, b| a.precedes(*b));
-        let newest = arena.entries().next_back().map_or(origin, |entry| entry.at.cycle);
+        let newest = arena
+            .entries()
+            .next_back()
+            .map_or(origin, |entry| entry.at.cycle);
         let is_sound = line_is_sound(line, origin)
             && ends_near_a_snapshot(line, newest)
             && is_in_order
@@ -126,7 +129,10 @@ fn line_is_sound(line: &Line, start: Cycle) -> bool {
 }
 
 fn ends_near_a_snapshot(line: &Line, other: Cycle) -> bool {
-    let newest = line.bases.last().map_or(other, |base| base.at.cycle.max(other));
+    let newest = line
+        .bases
+        .last()
+        .map_or(other, |base| base.at.cycle.max(other));
     line.end <= newest + LONGEST_TAIL
 }
 

@@ -7,3 +7,4 @@ mod harness;
 mod play;
 mod saves;
 mod sound;
+mod timeline;

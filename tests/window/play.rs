@@ -32,7 +32,7 @@ fn holding_backspace_shows_earlier_pictures_and_play_goes_on_with_the_buttons_he
 }
 
 /// Pauses, and returns the frame that is shown.
-fn pause(window: &Window) -> u16 {
+pub fn pause(window: &Window) -> u16 {
     window.press("space");
     let mut seen = Vec::new();
     let still = window.wait_for_counter("a still picture", |now| {

@@ -71,8 +71,9 @@ impl Frontend {
 
     fn belongs_to_panels(&self, chord: Chord, action: Action) -> bool {
         let in_dialog = self.typing || self.shell.stage.has_dialog;
-        // In the debugger, Escape stops a search.
-        let cancels = chord.key == KeyCode::Escape && self.shell.stage.taken;
+        // Escape stops a search in the debugger, and a far seek.
+        let stage = &self.shell.stage;
+        let cancels = chord.key == KeyCode::Escape && (stage.taken || stage.has_progress);
         cancels || in_dialog && (chord.is_typing() || action.is_held())
     }
 

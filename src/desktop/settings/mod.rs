@@ -98,6 +98,8 @@ table!(Rewind {
     budget_mib: u64 = 64,
     /// For the saved histories of all games together.
     disk_cap_mib: u64 = 1024,
+    /// The snapshots that deep history keeps for each doubling of age.
+    half_life: u32 = crate::history::DEFAULT_HALF_LIFE,
 });
 
 table!(Window {

@@ -215,7 +215,12 @@ fn nonsense_with_valid_checksums_is_refused_or_plays_without_a_panic() {
             return;
         };
         // Up to a day of replay is within the limits, and too long for a test.
-        let branches = file.history.branches().list.iter().map(|branch| branch.line.end);
+        let branches = file
+            .history
+            .branches()
+            .list
+            .iter()
+            .map(|branch| branch.line.end);
         let end = branches.fold(file.history.line().end, Cycle::max);
         assert!(end.seconds() < 25.0 * 3600.0);
         let timeline = (end.frame().0 < 300).then(|| file.into_timeline(&power_on(), MIB));

@@ -1,0 +1,210 @@
+//! The picture of the timeline: marks, a strip of film, a ruler, and the branches below.
+
+use egui::{Align2, Color32, Painter, Pos2, Rect, Shape, Stroke, Ui, pos2, vec2};
+
+use super::axis::Axis;
+use super::film::Film;
+use super::scrubber::View;
+use super::{Stretch, words};
+use crate::desktop::theme;
+use crate::machine::Cycle;
+use crate::machine::picture::{HEIGHT, WIDTH};
+use crate::timeline::{BranchInfo, Mark, MarkKind};
+
+const MARKS_HEIGHT: f32 = 11.0;
+const FILM_HEIGHT: f32 = 36.0;
+const RULER_HEIGHT: f32 = 15.0;
+const LANE_HEIGHT: f32 = 7.0;
+const LANES: usize = 3;
+pub const TRACK_HEIGHT: f32 =
+    MARKS_HEIGHT + FILM_HEIGHT + RULER_HEIGHT + LANES as f32 * LANE_HEIGHT;
+const TILE_WIDTH: f32 = FILM_HEIGHT * WIDTH as f32 / HEIGHT as f32;
+/// How near the pointer must be to a mark, in points.
+const REACH: f32 = 6.0;
+const WHOLE_TEXTURE: Rect = Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0));
+
+/// What lies under the pointer.
+pub enum Spot<'a> {
+    Moment(Cycle),
+    Mark(&'a Mark),
+    Branch(&'a BranchInfo),
+}
+
+pub struct Track<'a> {
+    pub rect: Rect,
+    pub axis: Axis,
+    pub view: &'a View,
+}
+
+impl<'a> Track<'a> {
+    fn x_of(&self, cycle: Cycle) -> f32 {
+        self.axis.x_of(cycle, self.rect)
+    }
+
+    fn film_rect(&self) -> Rect {
+        let top = self.rect.top() + MARKS_HEIGHT;
+        self.rect.with_min_y(top).with_max_y(top + FILM_HEIGHT)
+    }
+
+    /// The frame at `x`, or the very end of the history.
+    pub fn moment_at(&self, x: f32) -> Cycle {
+        let (cycle, usage) = (self.axis.cycle_at(x, self.rect), self.view.usage);
+        match cycle >= usage.end {
+            true => usage.end,
+            false => cycle.frame().start().max(usage.oldest),
+        }
+    }
+
+    pub fn spot_at(&self, pointer: Pos2) -> Spot<'a> {
+        let distance = |mark: &Mark| (self.x_of(mark.at) - pointer.x).abs();
+        let mark = (self.view.marks.iter())
+            .filter(|mark| pointer.y < self.film_rect().top() && distance(mark) < REACH)
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        let mut lanes = self.lanes().into_iter();
+        let branch = lanes.find(|(_, bar)| bar.expand2(vec2(2.0, 2.0)).contains(pointer));
+        (mark.map(Spot::Mark))
+            .or(branch.map(|(branch, _)| Spot::Branch(branch)))
+            .unwrap_or(Spot::Moment(self.moment_at(pointer.x)))
+    }
+
+    /// The branches in view, the newest first, each in the first lane that has room for it.
+    fn lanes(&self) -> Vec<(&'a BranchInfo, Rect)> {
+        let top = self.film_rect().bottom() + RULER_HEIGHT + 2.0;
+        let mut placed: Vec<(&BranchInfo, Rect)> = Vec::new();
+        for branch in self.view.branches.iter().rev() {
+            let left = self.x_of(branch.fork);
+            let right = self.x_of(branch.end).max(left + 8.0);
+            let mut bars = (0..LANES).map(|lane| {
+                let y = top + lane as f32 * LANE_HEIGHT;
+                Rect::from_x_y_ranges(left..=right, y..=y + 4.0)
+            });
+            let is_free = |bar: &Rect| {
+                placed
+                    .iter()
+                    .all(|other| !other.1.expand(1.0).intersects(*bar))
+            };
+            let bar = bars.find(is_free).filter(|bar| bar.intersects(self.rect));
+            placed.extend(bar.map(|bar| (branch, bar)));
+        }
+        placed
+    }
+
+    pub fn paint(&self, ui: &Ui, film: &mut Film, selection: Option<Stretch>, lit: Option<u32>) {
+        let painter = ui.painter_at(self.rect.expand2(vec2(REACH, 0.0)));
+        let strip = self.film_rect();
+        self.paint_film(&painter.with_clip_rect(strip), film);
+        let ruler = self.rect.with_min_y(strip.bottom() + 1.0);
+        self.axis.paint_ticks(&painter, ruler);
+        if let Some(Stretch { from, to }) = selection {
+            let area = Rect::from_x_y_ranges(self.x_of(from)..=self.x_of(to), strip.y_range());
+            let (fill, outline) = (theme::PAST.gamma_multiply(0.3), (2.0, theme::PAST));
+            (painter.with_clip_rect(strip)).rect(area, 0, fill, outline, egui::StrokeKind::Inside);
+        }
+        for (branch, bar) in self.lanes() {
+            let colour = match (lit == Some(branch.id), branch.name.is_empty()) {
+                (true, _) => Color32::WHITE,
+                (false, true) => theme::PAST,
+                (false, false) => theme::ACCENT,
+            };
+            let stem = Stroke::new(1.0, colour.gamma_multiply(0.6));
+            painter.vline(bar.left() + 0.5, strip.bottom()..=bar.center().y, stem);
+            painter.rect_filled(bar, 2, colour);
+        }
+        self.paint_marks(&painter);
+        self.paint_playhead(&painter);
+    }
+
+    /// Tiles are fixed in time, and show a rounded moment, so that panning finds them cached.
+    fn paint_film(&self, painter: &Painter, film: &mut Film) {
+        let (strip, end) = (self.film_rect(), self.view.usage.end);
+        painter.rect_filled(strip, 0, theme::BACKDROP);
+        let played = strip.with_max_x(self.x_of(end));
+        let tile_dots = (self.axis.span() * f64::from(TILE_WIDTH / strip.width())).max(1.0) as u64;
+        let grain = tile_dots.next_power_of_two().div_ceil(2);
+        let (first, last) = self.axis.visible();
+        for start in (first.0 / tile_dots..=last.min(end).0 / tile_dots).map(|n| n * tile_dots) {
+            let shown = Cycle((start + tile_dots / 2).next_multiple_of(grain)).min(end);
+            let corner = pos2(self.x_of(Cycle(start)), strip.top());
+            let tile = Rect::from_min_size(corner, vec2(TILE_WIDTH - 1.0, FILM_HEIGHT));
+            if let Some(picture) = film.picture(shown) {
+                let painter = painter.with_clip_rect(played);
+                painter.image(picture.id(), tile, WHOLE_TEXTURE, Color32::from_gray(215));
+            }
+        }
+        let future = played.with_min_x(self.x_of(self.view.playhead));
+        painter.rect_filled(future, 0, theme::BACKDROP.gamma_multiply(0.6));
+    }
+
+    fn paint_marks(&self, painter: &Painter) {
+        let (y, mut last) = (self.rect.top() + 5.0, None);
+        for mark in &self.view.marks {
+            let centre = pos2(self.x_of(mark.at).round(), y);
+            if last.replace((centre.x, mark.kind)) == Some((centre.x, mark.kind)) {
+                continue;
+            }
+            let colour = words::mark_colour(mark.kind);
+            let polygon = |corners: &[(f32, f32)]| {
+                let corners = corners.iter().map(|&(x, y)| centre + vec2(x, y)).collect();
+                Shape::convex_polygon(corners, colour, Stroke::NONE)
+            };
+            painter.add(match mark.kind {
+                MarkKind::Saved => Shape::circle_filled(centre, 3.5, colour),
+                MarkKind::Loaded => polygon(&[(0.0, -4.5), (4.5, 0.0), (0.0, 4.5), (-4.5, 0.0)]),
+                MarkKind::Bookmark => polygon(&[
+                    (-4.0, -5.0),
+                    (4.0, -5.0),
+                    (4.0, 1.0),
+                    (0.0, 5.0),
+                    (-4.0, 1.0),
+                ]),
+            });
+        }
+    }
+
+    fn paint_playhead(&self, painter: &Painter) {
+        let (x, strip) = (self.x_of(self.view.playhead), self.film_rect());
+        let line = strip.y_range().expand(2.0);
+        painter.vline(x, line, (4.0, theme::BACKDROP));
+        painter.vline(x, line, (2.0, theme::ACCENT));
+        painter.circle(
+            pos2(x, line.max),
+            4.5,
+            theme::ACCENT,
+            (1.0, theme::BACKDROP),
+        );
+    }
+
+    /// A card above the pointer, with the picture of the moment there.
+    pub fn paint_hover(&self, ui: &Ui, film: &mut Film, spot: &Spot, x: f32) {
+        let (moment, caption) = match *spot {
+            Spot::Moment(cycle) => (Some(cycle), words::time(cycle)),
+            Spot::Mark(mark) => {
+                let caption = format!("{} · {}", words::mark(mark), words::time(mark.at));
+                (Some(mark.at), caption)
+            }
+            Spot::Branch(branch) => {
+                let (name, stretch) = (words::branch(branch), words::branch_stretch(branch));
+                (None, format!("{name}\n{stretch}\nClick to go to its end"))
+            }
+        };
+        egui::Area::new(ui.id().with("hover"))
+            .order(egui::Order::Tooltip)
+            .pivot(Align2::CENTER_BOTTOM)
+            .fixed_pos(pos2(x, self.rect.top() - 4.0))
+            .interactable(false)
+            .fade_in(false)
+            .show(ui.ctx(), |ui| {
+                theme::plate()
+                    .fill(theme::BACKDROP)
+                    .inner_margin(6)
+                    .show(ui, |ui| {
+                        let size = vec2(WIDTH as f32, HEIGHT as f32);
+                        ui.set_width(size.x);
+                        if let Some(picture) = moment.and_then(|cycle| film.picture(cycle)) {
+                            ui.image((picture.id(), size));
+                        }
+                        ui.vertical_centered(|ui| ui.label(caption));
+                    });
+            });
+    }
+}
