@@ -147,7 +147,7 @@ impl Apu {
         while ticks != 0 {
             let mut stretch = ticks.min(MAX_TICKS.into()) as u32;
             if running {
-                stretch = self.run_channels(stretch, mixer);
+                stretch = self.run_stretch(stretch, clock.cgb, mixer);
             } else {
                 mixer.advance(stretch);
             }
@@ -155,23 +155,24 @@ impl Apu {
         }
     }
 
-    /// Runs for `ticks`, or up to a delayed effect that comes sooner. Returns how long it ran.
-    fn run_channels(&mut self, mut ticks: u32, mixer: &mut Mixer) -> u32 {
-        let envelopes_due = self.sequencer.envelopes_due.take();
-        if envelopes_due {
-            ticks = 1;
-        }
-        let overflow = self
-            .sweep
-            .run(ticks, self.phase, self.pulses[0].divider.period());
-        ticks = overflow.unwrap_or(ticks);
-
+    fn run_channels(&mut self, ticks: u32, mixer: &mut Mixer) {
         self.pulses[0].run(ticks, mixer.voice(0));
         self.pulses[1].run(ticks, mixer.voice(1));
         self.wave.run(ticks, mixer.voice(2));
         self.noise.run(ticks, mixer.voice(3));
         self.phase = ((u32::from(self.phase) + ticks) % 4) as u8;
         mixer.advance(ticks);
+    }
+
+    /// Runs for `most` ticks, or up to a delayed effect that comes sooner. Returns how long it ran.
+    fn run_stretch(&mut self, most: u32, cgb: bool, mixer: &mut Mixer) -> u32 {
+        let envelopes_due = self.sequencer.envelopes_due.take();
+        let most = if envelopes_due { 1 } else { most };
+        let overflow = self
+            .sweep
+            .run(most, self.pulses[0].divider.period(), self.phase, cgb);
+        let ticks = overflow.unwrap_or(most);
+        self.run_channels(ticks, mixer);
 
         if overflow.is_some() {
             self.pulses[0].stop();
@@ -245,16 +246,13 @@ impl Apu {
         }
         if beats.sweep {
             self.sweep.clock_timer();
-            self.sweep_if_due(1, clock.cgb);
+            self.sweep_period();
         }
     }
 
-    fn sweep_if_due(&mut self, load_delay: u8, cgb: bool) {
+    fn sweep_period(&mut self) {
         let pulse = &mut self.pulses[0];
-        pulse.set_period(
-            self.sweep
-                .sweep_if_due(pulse.divider.period(), load_delay, cgb),
-        );
+        pulse.set_period(self.sweep.swept(pulse.divider.period()));
     }
 
     /// Tells the mixer where everything stands, after a change that no channel drew.

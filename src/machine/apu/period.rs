@@ -1,7 +1,7 @@
 //! The period divider of the pulse and wave channels.
 
 use super::MAX_PERIOD;
-use crate::machine::layout::{Flag, state_struct};
+use crate::machine::layout::state_struct;
 
 state_struct! {
     /// An 11-bit counter that runs up from the period, and steps its channel when it overflows.
@@ -12,8 +12,8 @@ state_struct! {
         remaining: u16,
         /// Ticks for which a trigger still holds the counter.
         held: u8,
-        /// It overflowed on the latest tick, and is loading the period.
-        reloading: Flag,
+        /// Ticks for which it goes on loading the period: an overflow opens it for one count.
+        reloading: u8,
     }
 }
 
@@ -41,7 +41,7 @@ impl PeriodDivider {
     }
 
     pub fn is_reloading(&self) -> bool {
-        self.reloading.get()
+        self.reloading != 0
     }
 
     #[inline]
@@ -53,24 +53,34 @@ impl PeriodDivider {
     pub fn load(&mut self, step_ticks: u32, held: u8) {
         self.remaining = step_ticks as u16;
         self.held = held;
+        self.reloading = 0;
+    }
+
+    /// Takes the present period after all, if the counter is still loading.
+    pub fn finish_reload(&mut self, ticks_per_count: u32) {
+        if self.is_reloading() {
+            self.remaining =
+                ((self.counts() - 1) * ticks_per_count) as u16 + u16::from(self.reloading);
+        }
     }
 
     pub fn stop(&mut self) {
-        self.reloading = Flag::OFF;
+        self.reloading = 0;
     }
 
     /// Runs for at least one tick, and returns how many steps that made.
     #[inline]
-    pub fn run(&mut self, ticks: u32, step_ticks: u32) -> u32 {
+    pub fn run(&mut self, ticks: u32, ticks_per_count: u32) -> u32 {
         let Some(past) = ticks.checked_sub(self.ticks_to_step()) else {
             let waited = ticks.min(self.held.into());
             self.held -= waited as u8;
             self.remaining -= (ticks - waited) as u16;
-            self.reloading = Flag::OFF;
+            self.reloading = u32::from(self.reloading).saturating_sub(ticks) as u8;
             return 0;
         };
+        let step_ticks = self.counts() * ticks_per_count;
         self.load(step_ticks - past % step_ticks, 0);
-        self.reloading.set(past.is_multiple_of(step_ticks));
+        self.reloading = ticks_per_count.saturating_sub(past % step_ticks) as u8;
         1 + past / step_ticks
     }
 

@@ -10,6 +10,8 @@ use crate::machine::mixer::{LEVEL_SCALE, Voice};
 
 /// For each duty cycle, a bit for each step that is high.
 const WAVEFORMS: [u8; 4] = [0b1000_0000, 0b1000_0001, 0b1110_0001, 0b0111_1110];
+/// The divider counts at 1 MHz.
+const TICKS_PER_COUNT: u32 = 2;
 /// With steps this short the tone lies above 21 kHz, and only its average is heard.
 const ULTRASONIC_STEP_TICKS: u32 = 12;
 
@@ -65,11 +67,8 @@ impl Pulse {
 
     /// A period that arrives while the divider reloads is still in time.
     pub fn set_period(&mut self, period: u16) {
-        let changed = period != self.divider.period();
         self.divider.set_period(period);
-        if changed && self.divider.is_reloading() {
-            self.divider.load(self.step_ticks(), 0);
-        }
+        self.divider.finish_reload(TICKS_PER_COUNT);
     }
 
     fn trigger(&mut self, timing: Timing) -> Option<u8> {
@@ -110,7 +109,7 @@ impl Pulse {
 
     #[inline]
     pub fn step_ticks(&self) -> u32 {
-        2 * self.divider.counts()
+        TICKS_PER_COUNT * self.divider.counts()
     }
 
     #[inline]
@@ -156,7 +155,7 @@ impl Pulse {
         if let Some(voice) = voice {
             self.draw(ticks, voice);
         }
-        let steps = self.divider.run(ticks, self.step_ticks());
+        let steps = self.divider.run(ticks, TICKS_PER_COUNT);
         if steps != 0 {
             self.step(steps);
         }

@@ -167,8 +167,7 @@ impl Apu {
         if self.sweep.write(value, timing) {
             self.pulses[0].stop();
         }
-        // A timer that ended while the pace was 0 sweeps as soon as there is one.
-        self.sweep_if_due(2 - timing.odd_tick(), timing.cgb);
+        self.sweep_period();
     }
 
     fn set_power(&mut self, on: bool, clock: ApuClock) {

@@ -57,7 +57,9 @@ impl Sweep {
     /// The channel restarts in `delay` ticks.
     pub fn restart(&mut self, period: u16, was_playing: bool, delay: u8, timing: Timing) {
         // A calculation that is about to overflow still stops the channel before it restarts.
-        let overflows = self.run((delay + 2).into(), timing.phase, period).is_some();
+        let overflows = self
+            .run((delay + 2).into(), period, timing.phase, timing.cgb)
+            .is_some();
         let from_rest = overflows || !was_playing;
         self.carry = 0;
         self.shadow = 0;
@@ -95,29 +97,32 @@ impl Sweep {
         }
     }
 
-    /// Sweeps if the timer is at its end, and returns the period from now on. The next
-    /// calculation starts after `load_delay` microseconds.
-    pub fn sweep_if_due(&mut self, mut period: u16, load_delay: u8, cgb: bool) -> u16 {
-        if !self.is_on() || self.timer != TIMER_END {
-            return period;
+    /// A timer that ends while the pace is 0 sweeps as soon as there is one.
+    fn is_due(&self) -> bool {
+        self.is_on() && self.timer == TIMER_END
+    }
+
+    /// The period from now on: the sum flows into it for as long as a sweep is due.
+    pub fn swept(&self, period: u16) -> u16 {
+        if self.is_due() && self.shift() != 0 {
+            (self.shadow + self.shifter + u16::from(self.subtracts())) & MAX_PERIOD
+        } else {
+            period
         }
-        if self.shift() != 0 {
-            period = (self.shadow + self.shifter + u16::from(self.subtracts())) & MAX_PERIOD;
-        }
-        if self.restart_hold == 0 {
-            self.shifter = period >> self.shift();
-        }
+    }
+
+    fn start_calculation(&mut self, period: u16, cgb: bool) {
+        self.shifter = period >> self.shift();
         self.shifts_left = self.shift();
-        self.load_delay = load_delay;
+        self.load_delay = 1;
         self.carry = u8::from(!cgb);
         self.timer = TIMER_END - self.pace();
-        period
     }
 
     /// A shift of 0 pauses a calculation that is under way.
     #[inline]
     pub fn is_busy(&self) -> bool {
-        self.load_delay != 0 || self.restart_hold != 0 || self.is_shifting()
+        self.load_delay != 0 || self.restart_hold != 0 || self.is_shifting() || self.is_due()
     }
 
     fn is_shifting(&self) -> bool {
@@ -127,18 +132,29 @@ impl Sweep {
     /// Runs from the APU's clock phase `phase`. If it overflows it stops there, and returns after
     /// how many ticks.
     #[inline]
-    pub fn run(&mut self, ticks: u32, phase: u8, period: u16) -> Option<u32> {
-        for tick in 1..=ticks {
+    pub fn run(&mut self, ticks: u32, period: u16, phase: u8, cgb: bool) -> Option<u32> {
+        for tick in 0..ticks {
             if !self.is_busy() {
                 break;
             }
-            self.restart_hold = self.restart_hold.saturating_sub(1);
-            let on_the_microsecond = (u32::from(phase) + tick) % 2 == 1;
-            if on_the_microsecond && self.step() && self.finish(period) {
-                return Some(tick);
+            if self.tick(period, phase.wrapping_add(tick as u8), cgb) {
+                return Some(tick + 1);
             }
         }
         None
+    }
+
+    /// Runs one tick from the APU's clock phase `phase`, and says whether the adder overflows.
+    fn tick(&mut self, period: u16, phase: u8, cgb: bool) -> bool {
+        self.restart_hold = self.restart_hold.saturating_sub(1);
+        // It works on the edge of the 1 MHz clock that the channel does not use.
+        if phase % 2 == 1 {
+            return false;
+        }
+        if self.is_due() {
+            self.start_calculation(period, cgb);
+        }
+        self.step() && self.finish(period)
     }
 
     /// One microsecond. Says whether the calculation is now done.

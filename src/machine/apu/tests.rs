@@ -329,3 +329,33 @@ fn a_rising_sweep_ends_the_note_when_the_period_overflows() {
     rig.wait(DOTS_PER_SECOND / 128);
     assert_eq!(rig.read(NR52) & 1, 0);
 }
+
+#[test]
+fn only_the_dmg_sweep_overflows_on_a_sum_of_2047() {
+    for (model, playing) in [(Model::Dmg, 0), (Model::Cgb, 1)] {
+        let mut rig = Rig::new(model);
+        for (address, value) in [(NR10, 0x16), (NR12, 0xF0), (NR13, 0xC1), (NR14, 0x87)] {
+            rig.write(address, value);
+        }
+        rig.wait(DOTS_PER_SECOND / 128);
+        assert_eq!(rig.apu.pulses[0].divider.period(), 0x7E0);
+        assert_eq!(rig.read(NR52) & 1, playing, "{model}");
+    }
+}
+
+#[test]
+fn a_trigger_straight_after_another_is_lost_or_waits() {
+    let first_step = |dots_between| {
+        let mut rig = Rig::playing(&PULSE_NOTE);
+        rig.wait(400);
+        rig.write(NR24, 0x86);
+        rig.wait(dots_between);
+        rig.write(NR24, 0x86);
+        dots_between / 2 + u64::from(rig.apu.pulses[1].divider.ticks_to_step())
+    };
+    let alone = first_step(0);
+    assert_eq!(
+        [4, 8, 12, 16].map(|dots| first_step(dots) - alone),
+        [0, 6, 6, 8]
+    );
+}

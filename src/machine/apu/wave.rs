@@ -155,7 +155,7 @@ impl Wave {
         if let Some(voice) = voice {
             self.draw(ticks, voice);
         }
-        let steps = self.divider.run(ticks, self.divider.counts());
+        let steps = self.divider.run(ticks, 1);
         if steps != 0 {
             let position = (u32::from(self.position) + steps) % SAMPLES;
             self.position = position as u8;

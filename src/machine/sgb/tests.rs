@@ -4,7 +4,10 @@ use proptest::test_runner::{Config, RngSeed};
 use super::commands::*;
 use super::screen::{COLUMNS, ROWS};
 use super::*;
+use crate::machine::cartridge::Rom;
+use crate::machine::io::{BGP, LCDC, P1};
 use crate::machine::ppu::Lcdc;
+use crate::machine::{Frame, Input, Machine, Model, Output};
 
 const IDLE: u8 = P14 | P15;
 
@@ -15,17 +18,38 @@ struct Rig {
     p1: u8,
 }
 
+/// A ROM that asks for the SGB's functions, and then jumps on the spot.
+fn idle_game() -> Vec<u8> {
+    let mut rom = vec![0; 0x8000];
+    rom[0x100..0x102].copy_from_slice(&[0x18, 0xFE]);
+    (rom[0x146], rom[0x14B]) = (0x03, 0x33);
+    rom
+}
+
+/// What a command puts on the select lines, with both high in between.
+fn pulses(code: u8, data: &[u8]) -> Vec<u8> {
+    let packets = data.len() / 16 + 1;
+    let mut bytes = [&[code << 3 | packets as u8], data].concat();
+    bytes.resize(16 * packets, 0);
+    let mut pulses = Vec::new();
+    for packet in bytes.chunks(16) {
+        let bits = (0..128).map(|bit| packet[bit / 8] >> (bit % 8) & 1);
+        pulses.push(0);
+        pulses.extend(bits.map(|bit| if bit == 1 { P14 } else { P15 }));
+        pulses.push(P15);
+    }
+    pulses
+}
+
 impl Rig {
     fn new() -> Rig {
-        let mut header = [0; 0x150];
-        (header[0x146], header[0x14B]) = (0x03, 0x33);
         let mut ppu = Ppu::zeroed();
         (ppu.lcdc, ppu.bgp, ppu.obp) = (Lcdc(0x93), 0xE4, [0xE4, 0x1B]);
         for tile in 0..256 {
             ppu.vram[0x1800 + tile / COLUMNS * 32 + tile % COLUMNS] = tile as u8;
         }
         Rig {
-            sgb: Sgb::new(&header),
+            sgb: Sgb::new(&idle_game()),
             ppu,
             p1: IDLE,
         }
@@ -39,19 +63,8 @@ impl Rig {
     }
 
     fn send(&mut self, code: u8, data: &[u8]) {
-        let packets = data.len() / 16 + 1;
-        let mut bytes = [&[code << 3 | packets as u8], data].concat();
-        bytes.resize(16 * packets, 0);
-        for packet in bytes.chunks(16) {
-            self.pulse(0);
-            for bit in 0..128 {
-                self.pulse(if packet[bit / 8] >> (bit % 8) & 1 != 0 {
-                    P14
-                } else {
-                    P15
-                });
-            }
-            self.pulse(P15);
+        for lines in pulses(code, data) {
+            self.pulse(lines);
         }
     }
 
@@ -201,6 +214,31 @@ fn a_border_is_drawn_from_flipped_tiles_of_sixteen_colours() {
     assert_eq!(at(7, 7), Some(Pixel(0x1F)));
     assert_eq!(at(0, 0), Some(Pixel(DEFAULT_PALETTE[0])));
     assert_eq!(at(Border::SCREEN_LEFT, Border::SCREEN_TOP), None);
+}
+
+#[test]
+fn a_machine_keeps_its_colours_and_border_with_the_lcd_off_whether_or_not_it_drew() {
+    let [mut drawn, mut replayed] = [Output::ALL, Output::NONE].map(|output| {
+        let mut machine = Machine::new(Rom::new(idle_game()).unwrap(), Model::Sgb, None);
+        machine.set_output(output);
+        let commands = [pulses(PAL01, &[1, 0, 2, 0, 3, 0]), pulses(PCT_TRN, &[])];
+        let sent = commands
+            .concat()
+            .into_iter()
+            .flat_map(|lines| [(P1, lines), (P1, IDLE)]);
+        for (address, value) in sent.chain([(BGP, 0xAA)]) {
+            machine.apply(&Input::Write { address, value });
+        }
+        machine.run_until(Frame(6).start());
+        machine.apply(&Input::Write {
+            address: LCDC,
+            value: 0,
+        });
+        machine
+    });
+    assert!(drawn.snapshot() == replayed.snapshot());
+    assert_eq!(replayed.picture(), &Picture::filled(Pixel(3)));
+    assert!(replayed.border().is_some());
 }
 
 proptest! {
