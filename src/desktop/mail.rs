@@ -1,11 +1,18 @@
 //! How other threads get values to the window without anyone waiting.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+use std::thread::JoinHandle;
 
 /// Locks also after a panic elsewhere: what is guarded is always whole, and the files must still
 /// be saved.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Starts a thread, with a name for panics and profilers.
+pub fn spawn(name: &str, run: impl FnOnce() + Send + 'static) -> JoinHandle<()> {
+    let thread = std::thread::Builder::new().name(name.to_owned()).spawn(run);
+    thread.expect("the system can start a thread")
 }
 
 /// Makes the window look at its mail and paint again.

@@ -7,7 +7,6 @@ use crate::harness::Desktop;
 #[test]
 fn without_a_system_dialog_ctrl_o_opens_a_game_and_a_bad_file_leaves_it_running() {
     let desktop = Desktop::start();
-    desktop.write_settings("[window]\nsystem_file_dialogs = true");
     fs::write(desktop.path("notes.gb"), "not a game").unwrap();
     desktop.rom("tone.gb");
     let window = desktop.open(&[&desktop.rom("counter.gb")]);
@@ -15,7 +14,8 @@ fn without_a_system_dialog_ctrl_o_opens_a_game_and_a_bad_file_leaves_it_running(
         window.wait_for_counter("play", |now| now.frame > 0);
         window.press("ctrl+o");
         window.wait_for_dialog();
-        window.type_text(&format!("{name}\n"));
+        window.type_text(name);
+        window.press("Return");
     };
     open("notes.gb");
     window.wait_for_message("notes.gb: ");

@@ -72,6 +72,18 @@ fn the_sound_comes_back_when_its_server_does() {
 }
 
 #[test]
+fn a_long_pause_closes_the_device_and_play_opens_it_again() {
+    let desktop = Desktop::start();
+    let server = SoundServer::start(&desktop);
+    let window = desktop.open(&[&desktop.rom("tone.gb")]);
+    window.wait_until("a stream", |_| server.has_streams());
+    window.press("space");
+    window.wait_until("no stream", |_| !server.has_streams());
+    window.press("space");
+    hear_steady_tone(&server, 1);
+}
+
+#[test]
 fn with_no_sound_device_it_says_so_once_and_plays() {
     let desktop = Desktop::start();
     let window = desktop.open(&[&desktop.rom("counter.gb")]);

@@ -16,7 +16,7 @@ pub use session::{Opening, Session};
 
 use super::feature::Companion;
 use super::input::gamepad::Rumble;
-use super::mail::{Published, Waker};
+use super::mail::{Published, Waker, spawn};
 use super::messages::Messages;
 use crate::machine::sgb::Border;
 use crate::machine::{Cycle, Picture};
@@ -100,12 +100,9 @@ impl Emulator {
             drop(life);
             waker.wake();
         };
-        let thread = std::thread::Builder::new()
-            .name("emulation".into())
-            .spawn(run);
         Emulator {
             remote,
-            thread: Some(thread.expect("the system can start a thread")),
+            thread: Some(spawn("emulation", run)),
             alive,
         }
     }

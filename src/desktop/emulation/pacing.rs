@@ -2,7 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use crate::machine::time::{DOTS_PER_FRAME, DOTS_PER_SECOND};
+use crate::machine::Beam;
+use crate::machine::picture::HEIGHT;
+use crate::machine::time::{DOTS_PER_FRAME, DOTS_PER_LINE, DOTS_PER_SECOND};
 
 /// How long a frame lasts on the console: there are 59.73 in a second.
 pub const FRAME_TIME: Duration =
@@ -10,6 +12,18 @@ pub const FRAME_TIME: Duration =
 
 /// After a longer stall, racing to make up for it would be worse than the stall.
 const MOST_TO_CATCH_UP: Duration = Duration::from_millis(100);
+
+/// How far to run so as to stop just as a picture is finished. It is then shown at once, and the
+/// buttons arrive just before games read them: stopping anywhere else costs a frame of lag.
+pub fn dots_to_next_picture(beam: Option<Beam>) -> u64 {
+    const FINISHED: u64 = HEIGHT as u64 * DOTS_PER_LINE + 8;
+    // The beam stands still while the console is stopped, and steps must not then become tiny.
+    const SHORTEST: u64 = DOTS_PER_FRAME / 4;
+    beam.map_or(DOTS_PER_FRAME, |beam| {
+        let now = u64::from(beam.line) * DOTS_PER_LINE + u64::from(beam.dot);
+        (FINISHED + 2 * DOTS_PER_FRAME - SHORTEST - now) % DOTS_PER_FRAME + SHORTEST
+    })
+}
 
 /// Deadlines that follow from each other, so that waking late does not add up.
 #[derive(Default)]

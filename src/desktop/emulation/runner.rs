@@ -3,12 +3,13 @@
 use std::time::{Duration, Instant};
 
 use super::motor::Motor;
-use super::pacing::{FRAME_TIME, Pacer, RateControl, Stride, rewind_gain};
+use super::pacing::{FRAME_TIME, Pacer, RateControl, Stride, dots_to_next_picture, rewind_gain};
 use super::{Opening, Outlets, Session, Shown, Status, find, survive};
 use crate::desktop::feature::Companion;
 use crate::desktop::input::Held;
 use crate::desktop::settings::Settings;
-use crate::desktop::sound::{Feed, SOURCE_RATE};
+use crate::desktop::sound::Feed;
+use crate::machine::mixer::SAMPLE_RATE;
 use crate::machine::{Buttons, Picture};
 
 const IDLE_TICK: Duration = Duration::from_secs(1);
@@ -118,7 +119,10 @@ impl Runner {
     /// Does what is due, and returns how long nothing more will be.
     pub(super) fn turn(&mut self) -> Duration {
         let now = Instant::now();
-        self.motion = self.wanted_motion(now);
+        let wanted = self.wanted_motion(now);
+        if std::mem::replace(&mut self.motion, wanted) != wanted {
+            self.speed = 1.0;
+        }
         match self.motion {
             Motion::Still => self.pacer.rest(),
             _ if !self.pacer.wait(now).is_zero() => {}
@@ -136,11 +140,8 @@ impl Runner {
             self.outlets.rumble.set(strength);
         }
         if motion == Motion::Still {
-            let picture = self
-                .session
-                .preview
-                .clone()
-                .unwrap_or_else(|| self.picture());
+            let preview = self.session.preview.clone();
+            let picture = preview.unwrap_or_else(|| self.picture());
             self.show(picture, None);
         }
         self.publish_status();
@@ -163,26 +164,18 @@ impl Runner {
 
     /// Fast-forward runs several frames for each picture. Slow motion makes each one last longer.
     fn play(&mut self, now: Instant) {
-        let speeds = &self.options.settings.speed;
-        self.speed = match self.session.held {
-            Held {
-                fast_forward: true, ..
-            } => speeds.fast_forward,
-            Held {
-                slow_motion: true, ..
-            } => speeds.slow_motion,
+        let Settings { speed, picture, .. } = &self.options.settings;
+        let (held, blends) = (self.session.held, picture.frame_blending);
+        self.speed = match (held.fast_forward, held.slow_motion) {
+            (true, _) => speed.fast_forward,
+            (_, true) => speed.slow_motion,
             _ => 1.0,
         };
-        self.start_frame(now, FRAME_TIME.div_f64(self.speed.min(1.0)));
         let volume = self.volume() * if self.speed > 1.0 { SOFTER } else { 1.0 };
+        let (start, stretch) = (self.session.timeline.position(), self.stretch());
         let mut before = None;
         for _ in 0..self.stride.next(self.speed.max(1.0)) {
-            before = self
-                .options
-                .settings
-                .picture
-                .frame_blending
-                .then(|| self.picture());
+            before = blends.then(|| self.picture());
             self.play_frame();
             if let Some(speaker) = &mut self.speaker {
                 speaker.push(&self.session.sound, self.speed, volume);
@@ -191,21 +184,17 @@ impl Runner {
                 return;
             }
         }
+        let played = (self.session.timeline.position() - start.0).seconds();
+        self.pacer
+            .start_frame(now, Duration::from_secs_f64(played * stretch / self.speed));
         self.show_live(before);
         self.rumble();
     }
 
     fn rumble(&mut self) {
-        let is_wanted =
-            self.options.settings.console.rumble && self.session.game.rom.header().has_rumble;
-        let is_on = is_wanted
-            && self
-                .session
-                .timeline
-                .machine()
-                .state()
-                .cartridge
-                .is_rumbling();
+        let machine = self.session.timeline.machine();
+        let is_wanted = self.options.settings.console.rumble && machine.rom().header().has_rumble;
+        let is_on = is_wanted && machine.state().cartridge.is_rumbling();
         if let Some(strength) = self.motor.step(is_on) {
             self.outlets.rumble.set(strength);
         }
@@ -219,7 +208,10 @@ impl Runner {
             .iter_mut()
             .any(|companion| companion.run_frame(session))
         {
-            session.timeline.run_frame();
+            let dots = dots_to_next_picture(session.timeline.machine().beam());
+            session
+                .timeline
+                .run_until(session.timeline.position() + dots);
         }
         session.sound.clear();
         session.timeline.machine().take_sound(&mut session.sound);
@@ -256,7 +248,8 @@ impl Runner {
         let period = FRAME_TIME
             .div_f64(self.speed)
             .max(self.options.refresh.min(FRAME_TIME));
-        self.start_frame(now, period);
+        let stretch = self.stretch();
+        self.pacer.start_frame(now, period.mul_f64(stretch));
         let frames = self
             .stride
             .next((self.speed * period.div_duration_f64(FRAME_TIME)).max(1.0));
@@ -269,18 +262,16 @@ impl Runner {
             .as_mut()
             .filter(|_| self.options.settings.sound.during_rewind)
         {
-            let speed = sound.len() as f64 / (period.as_secs_f64() * f64::from(SOURCE_RATE));
+            let speed = sound.len() as f64 / (period.as_secs_f64() * f64::from(SAMPLE_RATE));
             speaker.push(&sound, speed, volume);
         }
         let picture = self.picture();
         self.show(picture, None);
     }
 
-    fn start_frame(&mut self, now: Instant, period: Duration) {
-        let stretch = self
-            .rate
-            .stretch(self.speaker.as_ref().and_then(Feed::fill));
-        self.pacer.start_frame(now, period.mul_f64(stretch));
+    fn stretch(&mut self) -> f64 {
+        self.rate
+            .stretch(self.speaker.as_ref().and_then(Feed::fill))
     }
 
     /// The setting is squared, as loudness is heard.

@@ -177,6 +177,10 @@ impl Frontend {
             .unwrap_or_default();
         self.send_held();
         self.send_options();
+        if let Some(speaker) = &mut self.speaker {
+            let status = self.shell.status;
+            speaker.set_resting(self.sent.1.waiting || status.paused && !status.rewinding);
+        }
         self.settings_file.save(
             &self.shell.settings,
             &self.shell.writer,

@@ -237,3 +237,27 @@ fn after_a_panic_on_the_window_thread_the_game_is_closed_and_saved() {
     }));
     assert!(unwound.is_err() && has_closed_the_game(folder.path()));
 }
+
+#[test]
+fn a_button_shows_in_the_very_next_picture() {
+    let mut rig = Rig::start(include_bytes!("../../../test-roms/counter.gb"));
+    rig.frontend.shell.set_paused(true);
+    rig.frontend.pad_event(0, PadEvent::Pressed(East));
+    rig.frontend.update();
+    rig.frontend.shell.perform(Action::FrameAdvance);
+    let a_cell = rig.ask(|session| session.timeline.machine().picture().rows[88][72]);
+    assert_eq!(a_cell.shade(), Some(3));
+}
+
+#[test]
+fn a_gamepad_alone_saves_scrubs_and_loads() {
+    let mut rig = Rig::start(BUSY);
+    let position = |rig: &mut Rig| rig.ask(|session| session.timeline.position());
+    let clock = |rig: &mut Rig| rig.ask(|session| session.timeline.machine().clock());
+    rig.tap(&[North]);
+    let saved_at = position(&mut rig);
+    rig.tap(&[West, DPadDown, East, DPadLeft]);
+    rig.wait_for(|status| status.position < saved_at);
+    rig.tap(&[West, DPadDown, DPadDown, East]);
+    rig.wait_until(|rig| clock(rig) == saved_at);
+}

@@ -182,7 +182,8 @@ impl<C: Control> Default for Bindings<C> {
 
 impl<C: Control> PartialEq for Bindings<C> {
     fn eq(&self, other: &Self) -> bool {
-        self.0.len() == other.0.len() && self.0.iter().all(|binding| other.0.contains(binding))
+        let is_within = || self.0.iter().all(|binding| other.0.contains(binding));
+        self.0 == other.0 || self.0.len() == other.0.len() && is_within()
     }
 }
 

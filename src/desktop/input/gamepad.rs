@@ -7,7 +7,7 @@ use gilrs::ff::{BaseEffect, BaseEffectType, Effect, EffectBuilder};
 use gilrs::{Axis, Button, EventType, Gilrs};
 
 use super::PadControl;
-use crate::desktop::mail::lock;
+use crate::desktop::mail::{lock, spawn};
 use crate::desktop::messages::Messages;
 
 /// A stick presses beyond the first and lets go within the second, so that it cannot chatter.
@@ -62,7 +62,7 @@ impl Rumble {
 pub fn listen(messages: Messages, send: impl Fn(usize, PadEvent) + Send + 'static) -> Rumble {
     let rumble = Rumble::default();
     let motors = rumble.clone();
-    std::thread::spawn(move || match Gilrs::new() {
+    spawn("gamepads", move || match Gilrs::new() {
         Ok(gilrs) => forward(gilrs, &motors, &messages, send),
         Err(error) => messages.warn(format!("Gamepads will not work: {error}")),
     });

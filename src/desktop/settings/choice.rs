@@ -7,7 +7,7 @@ macro_rules! choice {
         $($variant:ident = $name:literal $(as $label:literal)?,)*
     }) => {
         $(#[$meta])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Hash, serde::Serialize, serde::Deserialize)]
         #[serde(try_from = "String")]
         pub enum $type {
             $(#[serde(rename = $name)] $variant,)*
@@ -54,7 +54,7 @@ macro_rules! choice {
 }
 pub(crate) use choice;
 
-pub trait Choice: Copy + PartialEq + 'static {
+pub trait Choice: Copy + PartialOrd + 'static {
     const ALL: &[Self];
     fn name(self) -> &'static str;
     fn label(self) -> &'static str;

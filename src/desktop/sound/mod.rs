@@ -9,23 +9,32 @@ use std::time::Duration;
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{BufferSize, ErrorKind, FromSample, SampleFormat, SizedSample, StreamConfig};
 
-pub use queue::{Feed, SOURCE_RATE};
+pub use queue::Feed;
 
+use super::mail::spawn;
 use super::messages::Messages;
+use crate::machine::mixer::SAMPLE_RATE;
 use queue::Drain;
 
 const BUFFER_SAMPLES: u32 = 1024;
 const RETRY_AFTER: Duration = Duration::from_secs(2);
+/// An open device costs CPU time even for silence, so a longer pause closes it.
+const CLOSE_AFTER: Duration = Duration::from_secs(3);
 
 enum Request {
     /// By its name; the system's choice if that is empty.
     Use(String),
     Reopen,
+    /// Whether the game stands still.
+    Rest(bool),
     Stop,
 }
 
 /// Keeps a device playing until it is dropped.
-pub struct Speaker(mpsc::Sender<Request>);
+pub struct Speaker {
+    requests: mpsc::Sender<Request>,
+    is_resting: bool,
+}
 
 impl Speaker {
     /// Each time that a device opens, its queue goes to `connect`.
@@ -41,18 +50,27 @@ impl Speaker {
             requests: requests.clone(),
             is_silent: false,
         };
-        std::thread::spawn(move || keeper.run(&inbox, connect));
-        Speaker(requests)
+        spawn("sound", move || keeper.run(&inbox, connect));
+        Speaker {
+            requests,
+            is_resting: false,
+        }
+    }
+
+    pub fn set_resting(&mut self, is_resting: bool) {
+        if std::mem::replace(&mut self.is_resting, is_resting) != is_resting {
+            self.requests.send(Request::Rest(is_resting)).ok();
+        }
     }
 
     pub fn use_device(&self, name: String) {
-        self.0.send(Request::Use(name)).ok();
+        self.requests.send(Request::Use(name)).ok();
     }
 }
 
 impl Drop for Speaker {
     fn drop(&mut self) {
-        self.0.send(Request::Stop).ok();
+        self.requests.send(Request::Stop).ok();
     }
 }
 
@@ -90,22 +108,31 @@ struct Keeper {
 
 impl Keeper {
     fn run(mut self, inbox: &mpsc::Receiver<Request>, connect: impl Fn(Feed)) {
+        let (mut stream, mut is_resting) = (None, false);
         loop {
-            let opened = self.open();
-            self.report(opened.as_ref().err());
-            let request = match opened {
-                Ok((_stream, feed)) => {
+            if stream.is_none() && !is_resting {
+                let opened = self.open();
+                self.report(opened.as_ref().err());
+                stream = opened.ok().map(|(stream, feed)| {
                     connect(feed);
-                    inbox.recv().ok()
-                }
-                Err(_) => inbox.recv_timeout(RETRY_AFTER).ok(),
+                    stream
+                });
+            }
+            let patience = match (&stream, is_resting) {
+                (None, false) => RETRY_AFTER,
+                (Some(_), true) => CLOSE_AFTER,
+                _ => Duration::MAX,
             };
-            match request {
-                Some(Request::Use(device)) => self.device = device,
-                // A device that opens and fails at once must not make this spin.
-                Some(Request::Reopen) => std::thread::sleep(RETRY_AFTER / 10),
-                Some(Request::Stop) => return,
-                None => {}
+            match inbox.recv_timeout(patience) {
+                Ok(Request::Rest(rests)) => is_resting = rests,
+                Ok(Request::Use(device)) => (self.device, stream) = (device, None),
+                Ok(Request::Reopen) => {
+                    stream = None;
+                    // A device that opens and fails at once must not make this spin.
+                    std::thread::sleep(RETRY_AFTER / 10);
+                }
+                Ok(Request::Stop) => return,
+                Err(_) => stream = None,
             }
         }
     }
@@ -151,7 +178,7 @@ impl Keeper {
         let at_our_rate = device.supported_output_configs()?.find_map(|range| {
             let alike = range.channels() == usual.channels()
                 && range.sample_format() == usual.sample_format();
-            range.try_with_sample_rate(SOURCE_RATE).filter(|_| alike)
+            range.try_with_sample_rate(SAMPLE_RATE).filter(|_| alike)
         });
         let supported = at_our_rate.unwrap_or(usual);
         let config = StreamConfig {

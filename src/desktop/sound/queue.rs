@@ -3,11 +3,11 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
+use crate::machine::mixer::SAMPLE_RATE;
+
 /// Left and right, from -1 to 1.
 pub type Stereo = [f32; 2];
 
-/// The rate of the machine's sound.
-pub const SOURCE_RATE: u32 = 48_000;
 const TARGET_SECONDS: f64 = 0.045;
 /// Beyond this fill, sound is dropped: a click is better than seconds of lag.
 const MOST_FILL: f64 = 2.5;
@@ -78,7 +78,7 @@ impl Feed {
         if self.queued() > MOST_FILL {
             return;
         }
-        let width = (f64::from(self.rate) / f64::from(SOURCE_RATE) / speed) as f32;
+        let width = (f64::from(self.rate) / f64::from(SAMPLE_RATE) / speed) as f32;
         for sample in sound {
             let sample = sample.map(|side| f32::from(side) / 32768.0 * volume);
             let mut left = width;
@@ -146,7 +146,7 @@ mod tests {
 
     #[test]
     fn at_the_same_rate_the_sound_passes_unchanged() {
-        let (mut feed, mut drain) = queue(SOURCE_RATE);
+        let (mut feed, mut drain) = queue(SAMPLE_RATE);
         let sound: Vec<_> = (0..3000).map(|n| [n, -n]).collect();
         feed.push(&sound, 1.0, 1.0);
         let played: Vec<_> = drain
@@ -171,7 +171,7 @@ mod tests {
 
     #[test]
     fn an_underrun_fades_out_and_waits_for_a_full_queue() {
-        let (mut feed, mut drain) = queue(SOURCE_RATE);
+        let (mut feed, mut drain) = queue(SAMPLE_RATE);
         feed.push(&[LOUD; 2200], 1.0, 1.0);
         let mut played: Vec<_> = (0..4)
             .flat_map(|_| drain.take(1024).collect::<Vec<_>>())
@@ -191,7 +191,7 @@ mod tests {
 
     #[test]
     fn a_stalled_device_does_not_pile_up_lag() {
-        let (mut feed, drain) = queue(SOURCE_RATE);
+        let (mut feed, drain) = queue(SAMPLE_RATE);
         (0..100).for_each(|_| feed.push(&[LOUD; 800], 1.0, 1.0));
         assert!(drain.consumer.slots() < 6400);
     }

@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 use super::browser::Browser;
 use crate::desktop::mail::{Answer, Reply, Waker};
 
-/// rfd reports a missing dialog just as it reports Cancel, but sooner than a person could.
+/// rfd reports a missing dialog just as it reports Cancel. But a real one takes the focus from the
+/// window, and a person takes longer than this.
 const QUICKEST_CANCEL: Duration = Duration::from_millis(1000);
 
 #[derive(Clone)]
@@ -27,6 +28,7 @@ struct Question {
     folder: PathBuf,
     answer: Answer<PathBuf>,
     system: Reply<Outcome>,
+    has_lost_focus: bool,
     browser: Option<Browser>,
 }
 
@@ -75,6 +77,7 @@ impl Chooser {
             folder,
             answer,
             system,
+            has_lost_focus: false,
             browser: None,
         });
         reply
@@ -85,7 +88,7 @@ impl Chooser {
         let Some(mut question) = self.question.take() else {
             return false;
         };
-        match question.system.take().or_else(|| question.browse(ctx)) {
+        match question.hear_system(ctx).or_else(|| question.browse(ctx)) {
             Some(Outcome::Chosen(path)) => {
                 self.last_folder = path.parent().map(Path::to_owned);
                 question.answer.send(path);
@@ -103,6 +106,14 @@ impl Chooser {
 }
 
 impl Question {
+    fn hear_system(&mut self, ctx: &egui::Context) -> Option<Outcome> {
+        self.has_lost_focus |= !ctx.input(|input| input.focused);
+        match self.system.take()? {
+            Outcome::Cancelled if !self.has_lost_focus => Some(Outcome::NoDialog),
+            outcome => Some(outcome),
+        }
+    }
+
     fn browse(&mut self, ctx: &egui::Context) -> Option<Outcome> {
         let (browser, mut chosen) = (self.browser.as_mut()?, None);
         let is_open = super::dialog(ctx, &self.title, |ui| chosen = browser.show(ui));

@@ -44,6 +44,12 @@ fn contents(ui: &mut Ui, shell: &mut Shell) {
                 .for_each(|&group| list(&mut columns[index % count], group, shell));
         }
     });
+    // Nothing here takes the focus, which is what scrolls other dialogs.
+    let presses = |key| ui.input(|input| input.num_presses(key)) as f32;
+    let lines = presses(egui::Key::ArrowUp) - presses(egui::Key::ArrowDown);
+    if lines != 0.0 {
+        ui.scroll_with_delta(egui::vec2(0.0, lines * widgets::ROW_HEIGHT));
+    }
     ui.add_space(4.0);
     ui.label(
         RichText::new("Gamepad buttons are in blue. Settings can change them all.")

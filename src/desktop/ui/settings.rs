@@ -128,7 +128,7 @@ impl SettingsDialog {
                 self.boot_rom = Some((model, shell.choose_to_open(&label, &["bin", "rom"])));
             }
         }
-        if widgets::row(ui, "Switch this game off and on, with these", "").clicked() {
+        if widgets::row(ui, "Open this game again", "").clicked() {
             let launch = crate::desktop::Launch {
                 model: None,
                 boot_rom: None,

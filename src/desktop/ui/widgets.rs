@@ -94,9 +94,9 @@ fn arrow_step(ui: &Ui, response: &Response) -> isize {
     presses(Key::ArrowRight) - presses(Key::ArrowLeft)
 }
 
-/// A row that shows `label` and `‹ value ›`, and steps through `options`. A value that is not one
-/// of them, such as a number from the settings file, steps to the first.
-pub fn stepper<T: Clone + PartialEq>(
+/// A row that shows `label` and `‹ value ›`, and steps through `options`, which are in order. The
+/// settings file can hold a value between two of them.
+pub fn stepper<T: Clone + PartialOrd>(
     ui: &mut Ui,
     label: &str,
     value: &mut T,
@@ -107,20 +107,18 @@ pub fn stepper<T: Clone + PartialEq>(
     let response = row(ui, label, "");
     let mut area = response.rect.shrink2(vec2(8.0, 0.0));
     area.min.x = area.max.x - VALUE_WIDTH.min(area.width() / 2.0);
-    let current = options.iter().position(|option| option == value);
-    let back = response
-        .interact_pointer_pos()
-        .is_some_and(|at| (area.left() - 10.0..area.left() + 40.0).contains(&at.x));
-    let (step, count) = (arrow_step(ui, &response), options.len() as isize);
-    let next = match current {
-        Some(index) if response.clicked() => {
-            Some((index as isize + if back { -1 } else { 1 }).rem_euclid(count))
-        }
-        Some(index) if step != 0 => Some((index as isize + step).clamp(0, count - 1)),
-        None if response.clicked() || step != 0 => Some(0),
-        _ => None,
+    let step = match response.interact_pointer_pos() {
+        _ if !response.clicked() => arrow_step(ui, &response),
+        Some(at) if at.x < area.left() - 16.0 => 0,
+        Some(at) if at.x < area.center().x => -1,
+        _ => 1,
     };
-    if let Some(option) = next.and_then(|index| options.get(index as usize)) {
+    let next = match step {
+        ..0 => options.iter().rfind(|option| **option < *value),
+        0 => None,
+        _ => options.iter().find(|option| **option > *value),
+    };
+    if let Some(option) = next {
         *value = option.clone();
     }
     paint_value(

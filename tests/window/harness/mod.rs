@@ -142,6 +142,9 @@ impl Desktop {
         ] {
             command.env(variable, self.path(name));
         }
+        // With no session bus, there is no system file dialog.
+        let no_bus = format!("unix:path={}", self.path("no-bus").display());
+        command.env("DBUS_SESSION_BUS_ADDRESS", no_bus);
         // Compiled shaders are shared, as they are between a player's sessions.
         command.env("XDG_CACHE_HOME", env!("CARGO_TARGET_TMPDIR"));
         command

@@ -39,6 +39,12 @@ impl SoundServer<'_> {
         }
     }
 
+    pub fn has_streams(&self) -> bool {
+        let mut pactl = self.desktop.command("pactl");
+        let listed = pactl.args(["list", "short", "sink-inputs"]).output();
+        !listed.unwrap().stdout.is_empty()
+    }
+
     /// The left side of what is played from now on, a second at a time.
     pub fn listen(&self) -> impl Iterator<Item = Vec<i16>> + use<> {
         let mut command = self.desktop.command("parec");
