@@ -156,9 +156,7 @@ impl Machine {
         if state.console.model() != Model::Dmg && !state.console.cgb_mode.get() {
             state.joypad.write(0x30, &mut state.interrupts);
         }
-        state
-            .serial
-            .write_sc(0x03 * u8::from(state.console.cgb_mode.get()), true);
+
         (state.ppu.lcdc, state.ppu.bgp, state.ppu.obp) = (Lcdc(0x91), 0xFC, [0xFF; 2]);
         state
             .ppu

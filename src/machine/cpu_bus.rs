@@ -5,10 +5,11 @@ use super::observer::{Access, Accessor, Observer, View};
 use super::ppu::OamAccess;
 use super::{Cycle, Machine};
 
-/// Holds the clock and the step count outside the state, where they can stay in registers.
+/// Holds the clock, the step count and the ROM's address outside the machine, where they can stay in registers.
 pub struct CpuBus<'a, O> {
     pub machine: &'a mut Machine,
     pub observer: &'a mut O,
+    rom: &'a [u8],
     pub clock: u64,
     pub steps: u64,
     m_cycle: u64,
@@ -24,13 +25,14 @@ fn high_ram_index(address: u16) -> Option<usize> {
 
 impl<'a, O: Observer> CpuBus<'a, O> {
     #[inline(always)]
-    pub fn new(machine: &'a mut Machine, observer: &'a mut O) -> Self {
+    pub fn new(machine: &'a mut Machine, rom: &'a [u8], observer: &'a mut O) -> Self {
         CpuBus {
             clock: machine.state.clock,
             steps: machine.state.steps,
             m_cycle: machine.state.console.m_cycle(),
             machine,
             observer,
+            rom,
         }
     }
 
@@ -38,7 +40,7 @@ impl<'a, O: Observer> CpuBus<'a, O> {
     #[inline(always)]
     pub fn store(&mut self, cpu: Cpu) {
         let state = &mut self.machine.state;
-        (state.cpu, state.clock, state.steps) = (cpu, self.clock, self.steps);
+        (state.cpu, state.clock, state.steps) = (cpu.by_parts(), self.clock, self.steps);
     }
 
     #[inline(always)]
@@ -64,22 +66,7 @@ impl<'a, O: Observer> CpuBus<'a, O> {
     #[inline(always)]
     fn plain_rom(&self, address: u16) -> Option<u8> {
         let offset = self.machine.rom_pages.offset(address);
-        self.machine.rom_bytes.get(offset).copied()
-    }
-
-    #[inline(always)]
-    fn read_data(&mut self, address: u16, access: OamAccess) -> u8 {
-        let plain = self.plain_ram(address).copied();
-        let value = match plain.or_else(|| self.plain_rom(address)) {
-            Some(value) => value,
-            None => self.machine.read_slowly(address, access, self.clock),
-        };
-        if O::WATCHES {
-            let access = self.access(address, value, value);
-            self.observer.on_read(access);
-        }
-        self.idle();
-        value
+        self.rom.get(offset).copied()
     }
 
     fn access(&self, address: u16, value: u8, previous: u8) -> Access {
@@ -115,12 +102,17 @@ impl<O: Observer> Bus for CpuBus<'_, O> {
 
     #[inline(always)]
     fn read(&mut self, address: u16) -> u8 {
-        self.read_data(address, OamAccess::Read)
-    }
-
-    #[inline(always)]
-    fn read_stepping(&mut self, address: u16) -> u8 {
-        self.read_data(address, OamAccess::ReadStepping)
+        let plain = self.plain_ram(address).copied();
+        let value = match plain.or_else(|| self.plain_rom(address)) {
+            Some(value) => value,
+            None => self.machine.read_slowly(address, self.clock),
+        };
+        if O::WATCHES {
+            let access = self.access(address, value, value);
+            self.observer.on_read(access);
+        }
+        self.idle();
+        value
     }
 
     #[inline(always)]
@@ -146,7 +138,8 @@ impl<O: Observer> Bus for CpuBus<'_, O> {
     #[inline(always)]
     fn idle_stepping(&mut self, address: u16) {
         if address >> 8 == 0xFE {
-            self.machine.disturb_oam(OamAccess::Write, self.clock);
+            self.machine
+                .disturb_oam(address, OamAccess::Step, self.clock);
         }
         self.idle();
     }
@@ -173,7 +166,7 @@ impl Machine {
         let in_ram = bytemuck::bytes_of(&*self.state).get(self.ram_pages.offset(address));
         match in_ram.or_else(|| Some(&self.state.hram[high_ram_index(address)?])) {
             Some(&byte) => byte,
-            None => self.read_slowly(address, OamAccess::ReadStepping, now),
+            None => self.read_slowly(address, now),
         }
     }
 }

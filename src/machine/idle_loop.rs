@@ -59,7 +59,8 @@ impl IdleLoop {
             clock += laps * (clock - self.clock);
             steps += laps * (steps - self.steps);
         }
-        (self.cpu, self.clock, self.steps, self.steady_until) = (*cpu, clock, steps, NEVER);
+        (self.cpu, self.clock, self.steps, self.steady_until) =
+            (cpu.by_parts(), clock, steps, NEVER);
         (clock, steps)
     }
 }

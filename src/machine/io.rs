@@ -4,6 +4,7 @@ use super::Machine;
 use super::interrupts;
 use super::layout::Flag;
 use super::scheduler::{Event, NEVER};
+use super::timer::DividerReset;
 
 pub const P1: u16 = 0xFF00;
 pub const SB: u16 = 0xFF01;
@@ -132,7 +133,7 @@ impl Machine {
                     self.scheduler.interrupt_cpu();
                 }
             }
-            DIV => self.reset_divider(now),
+            DIV => self.reset_divider(now, DividerReset::Plain),
             SB..=TAC => self.write_counter_register(address, value, now),
             IF | IE => self.write_interrupt_register(address, value, now),
             NR10..LCDC => {

@@ -7,7 +7,7 @@ use super::ppu::{OAM_SIZE, OamAccess};
 impl Machine {
     /// A read by the CPU.
     #[inline(never)]
-    pub(super) fn read_slowly(&mut self, mut address: u16, access: OamAccess, now: u64) -> u8 {
+    pub(super) fn read_slowly(&mut self, mut address: u16, now: u64) -> u8 {
         if address >= 0xFF00 {
             let value = self.read_register(address, now);
             self.idle_loop
@@ -29,7 +29,7 @@ impl Machine {
                 }
             }
             0xFE00.. => {
-                self.disturb_oam(access, now);
+                self.disturb_oam(address, OamAccess::Read, now);
                 match self.state.ppu.is_oam_readable(self.state.console) {
                     true => self.read_oam(address),
                     false => 0xFF,
@@ -57,10 +57,11 @@ impl Machine {
                 self.write_vram(address, value);
             }
             0xFE00.. => {
-                self.disturb_oam(OamAccess::Write, now);
+                self.sync_video(now);
                 if self.state.ppu.is_oam_writable(self.state.console) {
                     self.write_memory(address, value, now);
                 }
+                self.disturb_oam(address, OamAccess::Write, now);
             }
             _ => self.write_memory(address, value, now),
         }
@@ -79,11 +80,11 @@ impl Machine {
 
     /// An address in OAM's page is on the bus, which corrupts OAM if the DMG's PPU is scanning it.
     #[cold]
-    pub(super) fn disturb_oam(&mut self, access: OamAccess, now: u64) {
+    pub(super) fn disturb_oam(&mut self, address: u16, access: OamAccess, now: u64) {
         self.idle_loop.note_change();
         self.sync_video(now);
         let (ppu, mut wiring) = self.wired_ppu();
-        ppu.corrupt_oam(access, &mut wiring);
+        ppu.corrupt_oam(address, access, &mut wiring);
     }
 
     /// The cartridge, video RAM or work RAM, whoever has a lock on it.
@@ -148,7 +149,7 @@ impl Machine {
 
     #[inline]
     pub(super) fn store_oam(&mut self, index: usize, value: u8) {
-        self.state.ppu.store_oam(index, value, &mut self.screen);
+        self.state.ppu.store_oam(index, &[value], &mut self.screen);
     }
 
     /// Reads a byte with no side effect, whatever locks it.

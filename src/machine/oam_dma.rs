@@ -115,17 +115,63 @@ impl Machine {
     /// Runs the transfer up to `now`, in step with the PPU, which sees OAM change under it.
     #[inline(never)]
     pub(super) fn sync_oam_dma(&mut self, now: u64) {
+        let dma = self.state.oam_dma;
+        if dma.start_delay > 0 && dma.next_step_at > 0 {
+            let first_byte_at =
+                dma.next_step_at + u64::from(dma.start_delay - 1) * self.state.console.m_cycle();
+            self.sync_oam_dma_under(now.min(first_byte_at), None);
+        }
+        self.copy_unseen_bytes(now);
+        self.sync_oam_dma_under(now, None);
+    }
+
+    /// Copies all that is due from work RAM in one go, if the PPU is not looking.
+    fn copy_unseen_bytes(&mut self, now: u64) {
+        let OamDma {
+            next_step_at,
+            start_delay,
+            source_page,
+            copied,
+            ..
+        } = self.state.oam_dma;
+        let copying = (1..=now).contains(&next_step_at) && start_delay == 0 && copied > 0;
+        if !copying
+            || !(0xC0..0xE0).contains(&source_page)
+            || !self.shortcuts
+            || self.dma_log.is_recording()
+        {
+            return;
+        }
+        let m_cycle = self.state.console.m_cycle();
+        let count = ((now - next_step_at) / m_cycle + 1).min((LENGTH - copied).into());
+        let state = &mut *self.state;
+        if state.ppu.rests_until(next_step_at + count * m_cycle) {
+            let source = state.wram_offset(u16::from_le_bytes([copied, source_page]));
+            state.ppu.store_oam(
+                copied.into(),
+                &state.wram[source..][..count as usize],
+                &mut self.screen,
+            );
+            state.oam_dma.copied += count as u8;
+            state.oam_dma.next_step_at += count * m_cycle;
+            state
+                .ppu
+                .set_dma_cursor(state.oam_dma.cursor(), state.console);
+        }
+    }
+
+    /// VRAM DMA has the source's bus when both run, so OAM gets its byte, and its low address.
+    pub(super) fn sync_oam_dma_under(&mut self, now: u64, intruder: Option<(u8, u8)>) {
         while (1..=now).contains(&self.state.oam_dma.next_step_at) {
             let step_at = self.state.oam_dma.next_step_at;
             self.sync_ppu(step_at);
             self.redraw_line_by_dots();
             self.state.oam_dma.next_step_at += self.state.console.m_cycle();
-            self.step_oam_dma(step_at);
-            self.state.ppu.set_dma_cursor(self.state.oam_dma.cursor());
+            self.step_oam_dma(step_at, intruder);
         }
     }
 
-    fn step_oam_dma(&mut self, now: u64) {
+    fn step_oam_dma(&mut self, now: u64, intruder: Option<(u8, u8)>) {
         let dma = &mut self.state.oam_dma;
         let starts = dma.start_delay == 1;
         dma.start_delay = dma.start_delay.saturating_sub(1);
@@ -137,13 +183,18 @@ impl Machine {
                 dma.next_step_at = 0;
                 self.map_pages();
             }
-            return;
+            return self.state.ppu.set_dma_cursor(None, self.state.console);
         }
         let (page, index) = (dma.source_page, dma.copied);
         dma.copied += 1;
-        let value = match u16::from_le_bytes([index, page]) {
-            0xE000.. if self.state.console.is_cgb() => 0xFF,
-            source => self.read_memory(source, now),
+        self.state
+            .ppu
+            .set_dma_cursor(Some(index), self.state.console);
+        let (index, value) = match (intruder, u16::from_le_bytes([index, page])) {
+            (Some((LENGTH.., _)), _) => return,
+            (Some(byte), _) => byte,
+            (None, 0xE000..) if self.state.console.is_cgb() => (index, 0xFF),
+            (None, source) => (index, self.read_memory(source, now)),
         };
         if self.dma_log.is_recording() {
             self.dma_log.record(Access {
@@ -196,8 +247,9 @@ impl Machine {
         if self.state.oam_dma.suspended.take() {
             let now = self.state.clock;
             self.sync_ppu(now);
-            self.step_oam_dma(now);
-            self.state.ppu.set_dma_cursor(self.state.oam_dma.cursor());
+            self.redraw_line_by_dots();
+            self.step_oam_dma(now, None);
+
             if self.state.oam_dma.is_busy() {
                 let step = self.state.console.timing().oam_dma_step;
                 self.state.oam_dma.next_step_at = now + u64::from(step);

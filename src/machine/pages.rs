@@ -66,6 +66,15 @@ impl Machine {
         }
     }
 
+    /// The bytes from `address` on, if its page is mapped. Only those in that page are its own.
+    #[inline]
+    pub(super) fn plain_memory(&self, address: u16) -> Option<&[u8]> {
+        let in_ram = || bytemuck::bytes_of(&*self.state).get(self.ram_pages.offset(address)..);
+        self.rom_bytes
+            .get(self.rom_pages.offset(address)..)
+            .or_else(in_ram)
+    }
+
     /// Notes which pages of ROM a cheat alters, as those cannot be read directly.
     pub(super) fn find_patched_pages(&mut self) {
         self.patched_pages = (0..8)

@@ -20,9 +20,10 @@ impl Machine {
             self.sync_video(self.state.clock);
         }
         self.dma_log.set_recording(O::WATCHES);
+        let rom = self.rom_bytes.clone();
         let mut stopped = false;
         while !stopped && self.state.clock < target.0 {
-            stopped = self.run_stretch(target.0, observer);
+            stopped = self.run_stretch(target.0, &rom, observer);
             self.report_dma(observer);
         }
         self.dma_log.set_recording(false);
@@ -31,7 +32,7 @@ impl Machine {
 
     /// Does the one thing that comes next at an instruction boundary.
     #[inline]
-    fn run_stretch<O: Observer>(&mut self, target: u64, observer: &mut O) -> bool {
+    fn run_stretch<O: Observer>(&mut self, target: u64, rom: &[u8], observer: &mut O) -> bool {
         self.run_due_events(self.state.clock);
         if self.state.ppu.frame_ended.take() {
             self.sgb_sees_frame();
@@ -43,9 +44,9 @@ impl Machine {
         } else if state.vram_dma.is_due() {
             self.run_vram_dma();
         } else if state.cpu.ime.get() && state.interrupts.pending() != 0 {
-            self.dispatch_interrupt(observer);
+            self.dispatch_interrupt(rom, observer);
         } else {
-            let stopped = self.run_instructions(target, observer);
+            let stopped = self.run_instructions(target, rom, observer);
             match self.state.cpu.activity {
                 Activity::HALTED => self.enter_halt(),
                 Activity::STOPPED => self.enter_stop(),
@@ -58,14 +59,14 @@ impl Machine {
 
     /// Executes until the next deadline. Returns true if the observer stopped it first.
     #[inline(never)]
-    fn run_instructions<O: Observer>(&mut self, target: u64, observer: &mut O) -> bool {
+    fn run_instructions<O: Observer>(&mut self, target: u64, rom: &[u8], observer: &mut O) -> bool {
         self.scheduler.deadline = match self.shortcuts {
             true => self.scheduler.next_due().min(target),
             false => 0,
         };
         self.idle_loop.note_change();
-        let mut cpu = self.state.cpu;
-        let mut bus = CpuBus::new(self, observer);
+        let mut cpu = self.state.cpu.by_parts();
+        let mut bus = CpuBus::new(self, rom, observer);
         if bus.observer_stops(&cpu) {
             return true;
         }
@@ -84,9 +85,9 @@ impl Machine {
         }
     }
 
-    fn dispatch_interrupt<O: Observer>(&mut self, observer: &mut O) {
+    fn dispatch_interrupt<O: Observer>(&mut self, rom: &[u8], observer: &mut O) {
         let mut cpu = self.state.cpu;
-        let mut bus = CpuBus::new(self, observer);
+        let mut bus = CpuBus::new(self, rom, observer);
         // The CPU has already fetched the next opcode, and steps back over it.
         let return_address = cpu.pc.wrapping_sub(cpu.halt_bug.take().into());
         bus.idle();

@@ -4,6 +4,7 @@ use super::Machine;
 use super::cpu::Activity;
 use super::layout::Flag;
 use super::scheduler::NEVER;
+use super::timer::DividerReset;
 
 /// After a speed switch the CPU halts until the system counter has gone round twice.
 const SPEED_SWITCH_TICKS: u64 = 0x20000;
@@ -40,7 +41,7 @@ impl Machine {
             self.switch_speed(!interrupt_pending);
             halt_unless_pending
         } else {
-            self.reset_divider(now);
+            self.reset_divider(now, DividerReset::Plain);
             self.state.ppu.enter_stop(self.state.console);
             Activity::STOPPED
         };
@@ -51,20 +52,20 @@ impl Machine {
     }
 
     fn switch_speed(&mut self, halts: bool) {
-        let timing = self.state.console.timing();
-        let now = self.state.clock + u64::from(timing.switch_divider_reset);
-        self.reset_divider(now);
-        let now = now + u64::from(timing.switch_takes_effect);
+        let (timing, start) = (self.state.console.timing(), self.state.clock);
+        let reset_at = start + u64::from(timing.switch_divider_reset);
+        self.reset_divider(reset_at, DividerReset::SpeedSwitch);
+        let now = reset_at + u64::from(timing.switch_takes_effect);
         self.sync_all(now);
         let state = &mut *self.state;
         state
             .console
             .double_speed
             .set(!state.console.double_speed.get());
-        state.clock = now + state.console.m_cycle();
+        state.clock = now;
         state.ppu.stand_still(timing.switch_ppu_pause.into());
         if halts {
-            let ticks = SPEED_SWITCH_TICKS + u64::from(timing.switch_extra_ticks) - 16;
+            let ticks = SPEED_SWITCH_TICKS - u64::from(state.timer.divider);
             state.halt_ends_at = now + (ticks >> state.console.speed_shift());
         }
     }

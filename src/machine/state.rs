@@ -85,10 +85,11 @@ impl State {
         self.console.sanitize();
         self.timer.sanitize(now);
         self.oam_dma.sanitize(now);
+        self.vram_dma.sanitize();
         self.apu.sanitize(now);
         self.cartridge.sanitize(now);
         self.ppu.sanitize(now);
-        self.ppu.set_dma_cursor(self.oam_dma.cursor());
+        self.ppu.set_dma_cursor(self.oam_dma.cursor(), self.console);
         self.sgb.sanitize();
         self.cheats.sanitize(now);
     }

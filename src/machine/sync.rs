@@ -5,6 +5,7 @@ use super::apu::ApuClock;
 use super::cpu::Activity;
 use super::ppu::{Ppu, Wiring};
 use super::scheduler::Event;
+use super::timer::DividerReset;
 
 impl Machine {
     pub(super) fn sync_all(&mut self, now: u64) {
@@ -83,7 +84,7 @@ impl Machine {
     }
 
     /// Everything that counts the system counter's falling edges sees one in its reset.
-    pub(super) fn reset_divider(&mut self, now: u64) {
+    pub(super) fn reset_divider(&mut self, now: u64, reset: DividerReset) {
         self.sync_counter(now);
         let clock = self.sync_apu(now);
         let state = &mut *self.state;
@@ -91,7 +92,7 @@ impl Machine {
         state
             .serial
             .divider_reset(state.timer.divider, &mut state.interrupts);
-        state.timer.reset_divider();
+        state.timer.reset_divider(reset);
         self.reschedule(Event::Counter);
     }
 }

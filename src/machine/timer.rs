@@ -22,6 +22,13 @@ state_struct! {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum DividerReset {
+    Plain,
+    /// The counter's low byte takes one more step first.
+    SpeedSwitch,
+}
+
 /// How often bit `bit` of a counter falls while it gains `ticks`.
 #[inline]
 pub fn falling_edges(counter: u16, ticks: u64, bit: u32) -> u64 {
@@ -104,7 +111,12 @@ impl Timer {
         self.count(u64::from(was_high && !self.input()));
     }
 
-    pub fn reset_divider(&mut self) {
+    pub fn reset_divider(&mut self, reset: DividerReset) {
+        if reset == DividerReset::SpeedSwitch {
+            self.change_input(|timer| {
+                timer.divider = timer.divider & 0xFF00 | (timer.divider & 0xFF) + 4 & 0xFF
+            });
+        }
         self.change_input(|timer| timer.divider = 0);
     }
 

@@ -86,6 +86,11 @@ impl VramDma {
         }
     }
 
+    pub fn sanitize(&mut self) {
+        self.source &= !(BLOCK - 1);
+        self.destination &= !(BLOCK - 1);
+    }
+
     fn finish_block(&mut self) {
         self.length = self.length.wrapping_sub(1) & 0x7F;
         if self.length == 0x7F || self.destination == 0 {
@@ -100,18 +105,46 @@ impl Machine {
     pub(super) fn run_vram_dma(&mut self) {
         let mut now = self.state.clock + DOTS_PER_BYTE;
         while self.state.vram_dma.is_due() {
-            for _ in 0..BLOCK {
-                now += DOTS_PER_BYTE;
-                self.copy_byte_to_vram(now);
+            self.sync_video(now);
+            let end = now + u64::from(BLOCK) * DOTS_PER_BYTE;
+            if self.copy_block_to_vram(end).is_none() {
+                for byte in 1..=u64::from(BLOCK) {
+                    self.copy_byte_to_vram(now + byte * DOTS_PER_BYTE);
+                }
             }
+            now = end;
             self.state.vram_dma.finish_block();
         }
+
         self.state.clock = now - DOTS_PER_BYTE + self.state.console.m_cycle();
         self.reschedule(Event::Video);
     }
 
+    /// Copies a block that ends at `end` in one go, if nothing can get in its way.
+    fn copy_block_to_vram(&mut self, end: u64) -> Option<()> {
+        let state = &self.state;
+        let VramDma {
+            source,
+            destination,
+            ..
+        } = state.vram_dma;
+        let unhindered = source < 0xE000
+            && state.ppu.vram_is_open_until(end, state.console)
+            && !self.dma_log.is_recording();
+        let block: [u8; BLOCK as usize] = *self
+            .plain_memory(source)
+            .filter(|_| unhindered)?
+            .first_chunk()?;
+        self.sync_ppu(end);
+        let state = &mut *self.state;
+        let offset = state.ppu.vram_offset(destination);
+        state.ppu.vram[offset..][..block.len()].copy_from_slice(&block);
+        (state.vram_dma.source, state.vram_dma.destination) =
+            (source + BLOCK, destination.wrapping_add(BLOCK));
+        Some(())
+    }
+
     fn copy_byte_to_vram(&mut self, now: u64) {
-        self.sync_video(now);
         let VramDma {
             source,
             destination,
@@ -121,6 +154,8 @@ impl Machine {
             0x8000..0xA000 | 0xE000.. => 0xFF,
             _ => self.read_memory(source, now),
         };
+        self.sync_oam_dma_under(now, Some((source as u8, value)));
+        self.sync_ppu(now);
         let address = 0x8000 | destination & 0x1FFF;
         if self.dma_log.is_recording() {
             self.dma_log.record(Access {

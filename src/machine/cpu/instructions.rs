@@ -53,8 +53,8 @@ impl Cpu {
             0x0A | 0x1A => self.a = bus.read(self.get(PAIRS[pair])),
             0x22 => bus.write(self.step_pair(HL, 1), self.a),
             0x32 => bus.write(self.step_pair(HL, -1), self.a),
-            0x2A => self.a = bus.read_stepping(self.step_pair(HL, 1)),
-            0x3A => self.a = bus.read_stepping(self.step_pair(HL, -1)),
+            0x2A => self.a = bus.read(self.step_pair(HL, 1)),
+            0x3A => self.a = bus.read(self.step_pair(HL, -1)),
             0xE0 | 0xE2 | 0xEA => {
                 let address = self.direct_address::<OPCODE>(bus);
                 bus.write(address, self.a);
@@ -247,7 +247,7 @@ impl Cpu {
 
     #[inline(always)]
     fn pop(&mut self, bus: &mut impl Bus) -> u16 {
-        let low = bus.read_stepping(self.step_pair(SP, 1));
+        let low = bus.read(self.step_pair(SP, 1));
         let high = bus.read(self.step_pair(SP, 1));
         u16::from_le_bytes([low, high])
     }

@@ -13,10 +13,7 @@ pub trait Bus {
     /// Reads an opcode or an operand.
     fn fetch(&mut self, address: u16) -> u8;
     fn read(&mut self, address: u16) -> u8;
-    /// Reads while the register that holds the address is incremented or decremented.
-    fn read_stepping(&mut self, address: u16) -> u8 {
-        self.read(address)
-    }
+
     fn write(&mut self, address: u16, value: u8);
     fn idle(&mut self);
     /// Idles while a 16-bit register is stepped, which puts it on the address lines.
@@ -133,6 +130,44 @@ impl Cpu {
             Register::SP => self.sp = value,
             Register::PC => self.pc = value,
             Register::IME => self.ime.set(value != 0),
+        }
+    }
+
+    /// A copy made field by field. A copy of the whole would keep the running CPU in memory,
+    /// where this lets the compiler keep it in the host's registers.
+    #[inline(always)]
+    pub fn by_parts(&self) -> Cpu {
+        let Cpu {
+            a,
+            f,
+            c,
+            b,
+            e,
+            d,
+            l,
+            h,
+            sp,
+            pc,
+            ime,
+            ime_is_due,
+            halt_bug,
+            activity,
+        } = *self;
+        Cpu {
+            a,
+            f,
+            c,
+            b,
+            e,
+            d,
+            l,
+            h,
+            sp,
+            pc,
+            ime,
+            ime_is_due,
+            halt_bug,
+            activity,
         }
     }
 

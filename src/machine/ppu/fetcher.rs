@@ -89,15 +89,34 @@ impl Ppu {
                 Step::READ_HIGH
             }
             Step::READ_HIGH => {
-                self.pipeline.fetcher.high = self.read_tile_row();
-                if self.pipeline.in_window.get() {
-                    let column = &mut self.pipeline.fetcher.window_column;
-                    *column = column.wrapping_add(1) & 31;
-                }
+                self.read_high();
                 self.push_row(console)
             }
             _ => self.push_row(console),
         };
+    }
+
+    /// All six steps at once, leaving the row to be pushed.
+    #[inline]
+    pub(super) fn fetch_row(&mut self, console: Console) {
+        self.pipeline.fetcher.end_dot();
+        self.address_tile(console);
+        self.read_tile(console);
+        self.address_tile_row(0, console);
+        self.pipeline.fetcher.low = self.read_tile_row();
+        self.address_tile_row(1, console);
+        self.read_high();
+        self.pipeline.fetcher.step = Step::PUSH;
+    }
+
+    #[inline]
+    fn read_high(&mut self) {
+        let high = self.read_tile_row();
+        let pipeline = &mut self.pipeline;
+        pipeline.fetcher.high = high;
+        if pipeline.in_window.get() {
+            pipeline.fetcher.window_column = pipeline.fetcher.window_column.wrapping_add(1) & 31;
+        }
     }
 
     #[inline]

@@ -1,5 +1,6 @@
 //! The passing of time: line after line, each with its scan, its drawing and its HBlank.
 
+use super::stat::SOURCES_SETTLE;
 use super::{
     FIRST_DRAWING_DOT, FIRST_VBLANK_LINE, Glass, LAST_LINE, LCD_ON_DELAY, LCD_ON_POSITION,
     LINE_DOTS, LONG_AGO, NOT_DRAWN, Ppu, Wiring,
@@ -19,9 +20,24 @@ impl Ppu {
     pub fn catch_up(&mut self, now: u64, wiring: &mut Wiring) {
         if now > self.synced_at {
             let dots = now - std::mem::replace(&mut self.synced_at, now);
-            if self.lcdc.lcd_on() {
-                self.run(dots, wiring);
+            if !self.lcdc.lcd_on() {
+                return;
             }
+            match u64::from(self.position) + dots {
+                end if end <= self.uneventful_until().into() => self.position = end as u16,
+                _ => self.run(dots, wiring),
+            }
+        }
+    }
+
+    /// The position up to which nothing but the position changes.
+    #[inline]
+    fn uneventful_until(&self) -> u16 {
+        match self.last_pixel_dot {
+            _ if self.position < SOURCES_SETTLE || self.window_may_arrive() => 0,
+            LONG_AGO => LINE_DOTS - 1,
+            NOT_DRAWN => 0,
+            whole_line_ends => whole_line_ends,
         }
     }
 
@@ -29,7 +45,12 @@ impl Ppu {
     fn run(&mut self, mut dots: u64, wiring: &mut Wiring) {
         while dots >= u64::from(LINE_DOTS - self.position) {
             dots -= u64::from(LINE_DOTS - self.position);
-            self.run_to(LINE_DOTS, wiring);
+            if self.last_pixel_dot == NOT_DRAWN && self.position == 0 && self.passes_plainly(wiring)
+            {
+                self.pass_whole_line(wiring);
+            } else if self.uneventful_until() < LINE_DOTS - 1 {
+                self.run_to(LINE_DOTS, wiring);
+            }
             self.line = if self.line == LAST_LINE {
                 0
             } else {
@@ -40,6 +61,25 @@ impl Ppu {
         if dots > 0 {
             self.run_to(self.position + dots as u16, wiring);
         }
+    }
+
+    #[inline]
+    fn passes_plainly(&self, wiring: &Wiring) -> bool {
+        self.wy_matches_before(LINE_DOTS, wiring.timing).is_none()
+            && self.may_draw_whole_line(wiring)
+    }
+
+    /// A visible line that nobody looks at until it is over, so that its timing does not matter.
+    #[inline]
+    fn pass_whole_line(&mut self, wiring: &mut Wiring) {
+        self.follow_stat_line(LINE_DOTS, wiring);
+        if wiring.screen.is_drawing() {
+            self.scan_objects(LINE_DOTS, wiring);
+        }
+        self.draw_whole_line(wiring);
+        self.end_drawing(wiring);
+        self.raise_hblank_signal(wiring);
+        wiring.vram_dma.hblank_began();
     }
 
     pub(super) fn start_line(&mut self) {

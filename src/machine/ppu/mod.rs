@@ -99,9 +99,8 @@ state_struct! {
         glass: Glass,
         /// One more than the place in OAM that DMA is writing; zero if it is not.
         dma_place: u8,
-        window: window::Window,
-        scan: objects::Scan,
-        padding: [u8; 4],
+        /// The Y and X that the scan goes on seeing while DMA keeps it from OAM.
+        stale_object: [u8; 2], window: window::Window, scan: objects::Scan, padding: [u8; 2],
         pub background_palettes: PaletteMemory,
         pub object_palettes: PaletteMemory,
         pub oam: [u8; OAM_SIZE],

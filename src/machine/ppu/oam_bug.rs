@@ -1,5 +1,5 @@
-//! The DMG's OAM bug. When the CPU puts an address in OAM's page on the bus during the scan, two
-//! rows of OAM are selected at once and bleed into each other.
+//! The DMG's OAM bug. When the CPU puts an address in OAM's page on the bus during the scan,
+//! several rows of OAM are selected at once and bleed into each other.
 
 use super::{FIRST_VBLANK_LINE, Ppu, Wiring};
 
@@ -10,42 +10,74 @@ const ROWS: usize = 20;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum OamAccess {
     Read,
-    /// A read, and a step of the register that holds the address, in one M-cycle.
-    ReadStepping,
-    /// A write, or a step alone.
     Write,
+    /// A 16-bit register is stepped while it holds the address.
+    Step,
 }
 
 fn majority(a: u16, b: u16, c: u16) -> u16 {
     a & b | a & c | b & c
 }
 
+/// The row that the scan has just left bleeds into `row`, the one that it enters.
+fn bleed(rows: &mut [Row; ROWS], row: usize, access: OamAccess) {
+    let (entered, mut left) = (rows[row][0], rows[row - 1]);
+    if access != OamAccess::Read {
+        left[0] = majority(entered, left[0], left[2]);
+        return rows[row] = left;
+    }
+    left[0] = match row % 2 {
+        1 => left[0] | entered & left[2],
+        _ => {
+            let earlier = rows[row - 2][0];
+            left[0] & (earlier | entered | left[2]) | earlier & entered & left[2]
+        }
+    };
+    // A read also hits each row that the counter shows while its carry ripples up.
+    for carry in 0..=row.trailing_zeros().min(2) {
+        rows[row - (1 << carry)] = left;
+    }
+    if row.is_multiple_of(16) {
+        rows[0] = left;
+    }
+    rows[row] = left;
+}
+
 impl Ppu {
-    /// The row that the scan is reading. The first row has none before it, and is safe.
-    fn exposed_row(&self) -> Option<usize> {
+    /// The row that the scan is entering. It begins at 0 and ends by entering row 20.
+    fn scanned_row(&self) -> Option<usize> {
         let scanning =
             self.lcdc.lcd_on() && self.line < FIRST_VBLANK_LINE && !self.is_first_line.get();
-        let row = usize::from(self.position.saturating_sub(4) / 4);
-        (scanning && self.dma_place == 0 && (1..ROWS).contains(&row)).then_some(row)
+        let row = usize::from(self.position / 4).checked_sub(1)?;
+        (scanning && self.dma_place == 0 && row <= ROWS).then_some(row)
     }
 
-    pub fn corrupt_oam(&mut self, access: OamAccess, wiring: &mut Wiring) {
-        let Some(row) = self.exposed_row().filter(|_| !wiring.console.is_cgb()) else {
+    /// To be called after the access itself.
+    pub fn corrupt_oam(&mut self, address: u16, access: OamAccess, wiring: &mut Wiring) {
+        let Some(row) = self.scanned_row().filter(|_| !wiring.console.is_cgb()) else {
             return;
         };
         let mut rows: [Row; ROWS] = bytemuck::cast(self.oam);
-        if access == OamAccess::ReadStepping && (4..ROWS - 1).contains(&row) {
-            let (a, c) = (rows[row - 2][0], rows[row][0]);
-            let [b, _, d, _] = rows[row - 1];
-            rows[row - 1][0] = b & (a | c | d) | a & c & d;
-            (rows[row - 2], rows[row]) = (rows[row - 1], rows[row - 1]);
+        let (addressed, word) = (usize::from(address as u8 / 8), usize::from(address / 2 % 4));
+        match row {
+            1..ROWS => bleed(&mut rows, row, access),
+            // As the scan begins and ends, the other row is the one that the CPU addresses.
+            _ if access == OamAccess::Step || addressed >= ROWS => {}
+            0 => {
+                let first = majority(rows[0][0], rows[addressed][0], rows[addressed][word]);
+                rows[0] = rows[addressed];
+                if access == OamAccess::Write {
+                    rows[0][0] = first;
+                }
+            }
+            _ => {
+                let own = rows[addressed][word];
+                rows[addressed] = rows[ROWS - 1];
+                if access == OamAccess::Write {
+                    rows[addressed][word] = own;
+                }
+            }
         }
-        let (a, [b, _, c, _]) = (rows[row][0], rows[row - 1]);
-        rows[row] = rows[row - 1];
-        rows[row][0] = match access {
-            OamAccess::Write => majority(a, b, c),
-            OamAccess::Read | OamAccess::ReadStepping => b | a & c,
-        };
         self.oam = bytemuck::cast(rows);
         wiring.screen.object_index.forget();
     }

@@ -52,6 +52,11 @@ impl ObjectFetcher {
     }
 
     #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.is_idle() && self.colours == 0
+    }
+
+    #[inline]
     pub fn is_fetching(&self) -> bool {
         ![Step::IDLE, Step::LOOK_AGAIN, Step::ABANDONED].contains(&self.step)
     }

@@ -1,8 +1,10 @@
 //! Mode 2: the scan of OAM for the ten objects of a line.
 
-use super::{Attributes, OAM_SIZE, Ppu, Screen, Wiring};
+use super::{Attributes, FIRST_VBLANK_LINE, OAM_SIZE, Ppu, Screen, Wiring};
+use crate::machine::console::Console;
 use crate::machine::layout::state_struct;
 use crate::machine::picture::HEIGHT;
+use crate::machine::timing::Timing;
 
 const OBJECTS: u16 = 40;
 pub const OBJECTS_PER_LINE: usize = 10;
@@ -114,34 +116,61 @@ impl ObjectIndex {
     }
 }
 
+/// How many objects the scan has looked at by `position`.
+#[inline]
+fn scanned_by(position: u16, timing: &Timing) -> u16 {
+    ((position + 2).saturating_sub(timing.first_object_scanned) / 2).min(OBJECTS)
+}
+
 impl Ppu {
     #[inline]
-    pub fn store_oam(&mut self, index: usize, value: u8, screen: &mut Screen) {
-        if std::mem::replace(&mut self.oam[index], value) != value && index.is_multiple_of(4) {
+    pub fn store_oam(&mut self, index: usize, bytes: &[u8], screen: &mut Screen) {
+        let place = &mut self.oam[index..][..bytes.len()];
+        if place != bytes {
+            place.copy_from_slice(bytes);
             screen.object_index.forget();
         }
     }
 
-    pub fn set_dma_cursor(&mut self, cursor: Option<u8>) {
+    pub fn set_dma_cursor(&mut self, cursor: Option<u8>, console: Console) {
+        if cursor.is_none() {
+            self.stale_object = [0; 2];
+        } else if self.dma_place == 0 {
+            let scanned = scanned_by(self.position, console.timing());
+            let last = if scanned > 0 && self.line < FIRST_VBLANK_LINE {
+                scanned
+            } else {
+                OBJECTS
+            } - 1;
+            self.stale_object = [0, 1].map(|byte| self.oam[usize::from(last) * 4 + byte]);
+        }
         self.dma_place = cursor.map_or(0, |place| place + 1);
     }
 
     /// Looks at the objects, one every two dots, from the present position to `end`.
     #[inline]
     pub(super) fn scan_objects(&mut self, end: u16, wiring: &mut Wiring) {
-        if self.is_first_line.get() || self.dma_place != 0 {
+        if self.is_first_line.get() {
             return;
         }
-        let first = wiring.timing.first_object_scanned;
-        let scanned_by =
-            |position: u16| (1u64 << ((position + 2).saturating_sub(first) / 2).min(OBJECTS)) - 1;
-        let index = &mut wiring.screen.object_index;
-        let crossing = index.crossing(self.line, self.lcdc.object_height(), &self.oam);
-        let mut found = crossing & scanned_by(end) & !scanned_by(self.position);
+        let height = self.lcdc.object_height();
+        let crossing = match self.dma_place {
+            0 => wiring
+                .screen
+                .object_index
+                .crossing(self.line, height, &self.oam),
+            _ if (self.line + Y_OFFSET).wrapping_sub(self.stale_object[0]) < height => u64::MAX,
+            _ => 0,
+        };
+        let before = |position: u16| (1u64 << scanned_by(position, wiring.timing)) - 1;
+        let mut found = crossing & before(end) & !before(self.position);
         while found != 0 && usize::from(self.scan.count) < OBJECTS_PER_LINE {
             let number = found.trailing_zeros() as usize;
             found &= found - 1;
-            let (y, x) = (self.oam[number * 4], self.oam[number * 4 + 1]);
+            let [y, x] = match self.dma_place {
+                0 => [self.oam[number * 4], self.oam[number * 4 + 1]],
+                _ => self.stale_object,
+            };
             self.scan.insert(FoundObject {
                 number: number as u8,
                 x,

@@ -143,11 +143,49 @@ impl Ppu {
 
     /// Runs at least one dot, and no more than `most` if it runs several. Returns how many.
     #[inline]
-    pub(super) fn draw_dots(&mut self, _most: u16, wiring: &mut Wiring) -> u16 {
+    pub(super) fn draw_dots(&mut self, most: u16, wiring: &mut Wiring) -> u16 {
+        if self.pipeline.fifo.length == 8 && most >= 8 && self.is_in_stride(wiring) {
+            self.draw_tile(wiring);
+            return 8;
+        }
         self.draw_dot(wiring);
         self.pipeline.wx_just_written = Flag::OFF;
         self.pipeline.fetcher.end_dot();
         1
+    }
+
+    /// Whether the next eight dots only shift one tile out and fetch the next.
+    #[inline]
+    fn is_in_stride(&mut self, wiring: &Wiring) -> bool {
+        let pipeline = &self.pipeline;
+        let x = pipeline.x;
+        let marks = [
+            pipeline.window_is_opening,
+            pipeline.wx_just_written,
+            pipeline.blank_pixel_is_due,
+        ];
+        let near_wx = self.window.is_reached() && x.wrapping_add(8).wrapping_sub(self.wx) <= 10;
+        (HIDDEN_PIXELS..=PIXELS - 8).contains(&x)
+            && pipeline.fetcher.is_starting()
+            && pipeline.objects.is_empty()
+            && marks == [Flag::OFF; 3]
+            && !near_wx
+            && wiring.shortcuts
+            && wiring.screen.shows_all_layers()
+            && self.next_object().is_none_or(|object| object.x >= x + 8)
+    }
+
+    #[inline]
+    fn draw_tile(&mut self, wiring: &mut Wiring) {
+        if wiring.screen.is_drawing() {
+            self.paint_fifo(self.pipeline.fifo, self.pipeline.column, wiring);
+        }
+        self.pipeline.x += 1;
+        self.fetch_row(wiring.console);
+        let pipeline = &mut self.pipeline;
+        (pipeline.x, pipeline.column, pipeline.fifo.length) =
+            (pipeline.x + 7, pipeline.column + 8, 0);
+        self.step_fetcher(wiring.console);
     }
 
     #[inline]
@@ -172,7 +210,7 @@ impl Ppu {
             // A second match restarts nothing, but holds the FIFO if it is just being loaded.
             let pipeline = &mut self.pipeline;
             let loading = pipeline.fifo.length == 8 && pipeline.fetcher.is_starting();
-            if at_wx && loading && !pipeline.window_is_opening.get() && !console.is_cgb() {
+            if at_wx && loading && !pipeline.window_is_opening.get() {
                 pipeline.blank_pixel_is_due = Flag::ON;
             }
         } else if self.lcdc.window_on() && self.wx_matches(console) {
@@ -193,7 +231,7 @@ impl Ppu {
         (pipeline.in_window, pipeline.window_is_opening) = (Flag::ON, Flag::ON);
         pipeline.fifo.length = 0;
         pipeline.fetcher.restart_for_window();
-        self.wx == 0 && self.scx & 7 != 0 && !console.is_cgb()
+        self.wx == 0 && self.scx & 7 != 0
     }
 
     #[inline]

@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::stat::{ALL_SOURCES, HBLANK_SOURCE, LYC_SOURCE};
+use super::stat::ALL_SOURCES;
 use super::{Ppu, VRAM_BANK, Wiring};
 use crate::machine::console::Console;
 use crate::machine::io::*;
@@ -157,23 +157,17 @@ impl Ppu {
 
     /// The first stage of a write that takes two, in which some bits have changed and others not.
     pub fn begin_write(&mut self, address: u16, value: u8, wiring: &mut Wiring) {
-        let old = self.read(address, wiring.console);
-        let keeping = |bits: u8| old & bits | value & !bits;
-        let (cgb, double_speed) = (wiring.console.is_cgb(), wiring.console.double_speed.get());
+        let (old, timing) = (self.read(address, wiring.console), wiring.timing);
+        let partly = |rises: u8, falls: u8| (old | value & rises) & (value | !falls);
         let mixed = match address {
             // The DMG's latches are transparent while the data lines still float high.
-            STAT if !cgb => ALL_SOURCES,
-            STAT if double_speed => keeping(HBLANK_SOURCE),
-            STAT => keeping(LYC_SOURCE),
-            LCDC if cgb => keeping(Lcdc::LCD | Lcdc::BACKGROUND),
+            STAT if !wiring.console.is_cgb() => ALL_SOURCES,
+            STAT => partly(timing.stat_rises_early, timing.stat_falls_early),
+            LCDC if old == value => return,
             LCDC => {
                 self.fall_back_to_dots(wiring);
-                let early = if self.pipeline.heeds_objects_off_early() {
-                    Lcdc::OBJECTS
-                } else {
-                    0
-                };
-                (old | value & Lcdc::BACKGROUND) & (value | !early)
+                let objects = Lcdc::OBJECTS * u8::from(self.pipeline.heeds_objects_off_early());
+                partly(timing.lcdc_rises_early, timing.lcdc_falls_early | objects)
             }
             _ => old | value,
         };

@@ -17,6 +17,10 @@ impl Ppu {
         let timing = console.timing();
         match self.line {
             LAST_LINE if self.position >= timing.ly_wraps => 0,
+            // For a dot, the bits that fall have fallen and those that rise have not risen.
+            line @ 1.. if self.position + 1 == timing.ly_changes && console.is_cgb() => {
+                line & (line - 1)
+            }
             line if self.position < timing.ly_changes => line.saturating_sub(1),
             line => line,
         }
@@ -114,13 +118,34 @@ impl Ppu {
 
     /// Whether HBlank DMA may copy a block now.
     pub fn is_in_hblank(&self, console: Console) -> bool {
-        let timing = console.timing();
         match self.line {
             _ if !self.lcdc.lcd_on() => true,
-            1..=FIRST_VBLANK_LINE if self.position < timing.ly_changes => true,
+            1..=FIRST_VBLANK_LINE if self.position < MODE_2_BEGINS => true,
             FIRST_VBLANK_LINE.. => false,
-            _ => !self.is_drawing(timing.hblank_dma),
+            _ => !self.is_drawing(console.timing().hblank_dma),
         }
+    }
+
+    /// Whether the PPU leaves OAM and video RAM alone from now until `dot`.
+    #[inline]
+    pub fn rests_until(&self, dot: u64) -> bool {
+        let in_vblank = self.line >= FIRST_VBLANK_LINE;
+        !self.lcdc.lcd_on() || in_vblank && dot < self.next_time_at(0, 0)
+    }
+
+    /// Whether video RAM stays open from now until `dot`.
+    #[inline]
+    pub fn vram_is_open_until(&self, dot: u64, console: Console) -> bool {
+        let next_lock = MODE_3_BEGINS
+            + if self.position < MODE_3_BEGINS {
+                0
+            } else {
+                LINE_DOTS
+            };
+        self.rests_until(dot)
+            || self.is_vram_writable(console)
+                && !self.is_first_line.get()
+                && dot < self.time_of(next_lock)
     }
 
     /// The dot at which this line reaches `position`. A later line's positions count on.

@@ -4,10 +4,11 @@ use wide::u16x8;
 
 use super::objects::{FoundObject, OBJECTS_PER_LINE};
 use super::palettes::FIRST_OBJECT_PALETTE;
-use super::pipeline::{HIDDEN_PIXELS, PIXELS};
+use super::pipeline::{BackgroundFifo, HIDDEN_PIXELS, PIXELS};
 use super::screen::{Ink, Screen};
 use super::window::LAST_WX;
 use super::{Attributes, Ppu, VRAM_BANK, Wiring};
+use crate::machine::Pixel;
 use crate::machine::console::Console;
 use crate::machine::picture::WIDTH;
 
@@ -95,11 +96,10 @@ impl Ppu {
                 (true, _) => false,
                 (false, wx) => dmg && wx <= LAST_WX && wx.wrapping_add(self.scx) & 7 == 7,
             };
-        let window_may_arrive =
-            !self.window.is_reached() && self.lcdc.window_on() && self.wy == self.line;
+
         wiring.shortcuts
             && !odd_window
-            && !window_may_arrive
+            && !self.window_may_arrive()
             && !self.window.carried_over.get()
             && self.dma_place == 0
             && wiring.screen.shows_all_layers()
@@ -145,6 +145,19 @@ impl Ppu {
         if wiring.screen.is_drawing() {
             self.paint_line(wiring.console, wiring.screen);
         }
+    }
+
+    /// Paints a full FIFO, with no object over it, for the pipeline.
+    #[inline]
+    pub(super) fn paint_fifo(&self, fifo: BackgroundFifo, column: u8, wiring: &mut Wiring) {
+        let (console, screen) = (wiring.console, &mut *wiring.screen);
+        screen.refresh_inks(|palette, colour| self.colour(palette, colour, console));
+        let shown = self.lcdc.background_on() || console.cgb_mode.get();
+        let [low, high] =
+            [fifo.low, fifo.high].map(|plane| LANES[0][usize::from(plane) * usize::from(shown)]);
+        let pixels =
+            TileRow { low, high }.painted(&screen.inks[usize::from(fifo.attributes.palette())]);
+        screen.row(self.line)[column.into()..][..8].copy_from_slice(&pixels.to_array().map(Pixel));
     }
 
     #[inline(never)]

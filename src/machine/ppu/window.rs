@@ -52,6 +52,12 @@ impl Ppu {
         self.window.is_reached() && self.lcdc.window_on()
     }
 
+    /// Whether WY is still to match in this line.
+    #[inline]
+    pub(super) fn window_may_arrive(&self) -> bool {
+        self.wy == self.line && !self.window.is_reached() && self.lcdc.window_on()
+    }
+
     /// The position, up to `end`, from which WY will first have matched.
     #[inline]
     pub(super) fn wy_matches_before(&self, end: u16, timing: &Timing) -> Option<u16> {
