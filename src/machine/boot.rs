@@ -120,7 +120,7 @@ impl Machine {
         }
         state.oam_dma.register = if model == Model::Cgb { 0x00 } else { 0xFF };
         state.vram_dma.length = 0x7F;
-        fill_with_noise(&mut state.wram[..if model == Model::Cgb { 0x8000 } else { 0x2000 }]);
+        fill_work_ram(&mut state.wram, model);
         fill_with_noise(&mut state.hram[..0x7F]);
         match self
             .boot_rom
@@ -163,6 +163,19 @@ impl Machine {
             .place_beam(handover.line, handover.position, state.console);
         let model = state.console.model();
         self.state.apu = Apu::after_boot(model, self.apu_clock(self.state.clock));
+    }
+}
+
+/// Work RAM powers up in stripes of set and clear bits, which follow the layout of the chip. Games
+/// that forget to clear it show stray objects over anything else (Peggy).
+fn fill_work_ram(wram: &mut [u8], model: Model) {
+    let (size, stripe, first) = match model {
+        Model::Cgb => (0x8000, 0x008, 0xFF),
+        _ => (0x2000, 0x100, 0x00),
+    };
+    for (address, byte) in wram[..size].iter_mut().enumerate() {
+        let is_inverted = (address & stripe != 0) != (address & 0x800 != 0);
+        *byte = if is_inverted { !first } else { first };
     }
 }
 

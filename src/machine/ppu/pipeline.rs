@@ -24,8 +24,7 @@ state_struct! {
         pub(super) x: u8,
         /// Pixels are dropped, and `x` stands still, until this matches the low bits of SCX.
         pub(super) fine_scroll: u8,
-        /// The next column of the LCD.
-        column: u8,
+        
         pub(super) in_window: Flag,
         /// The window has opened and has yet to give a pixel.
         window_is_opening: Flag,
@@ -34,7 +33,7 @@ state_struct! {
         blank_pixel_is_due: Flag,
         /// A window that was switched off as it opened leaves no blank pixels on this line.
         pub(super) window_was_cut_off: Flag,
-        padding: [u8; 1],
+        padding: [u8; 2],
     }
 }
 
@@ -78,17 +77,21 @@ impl Pipeline {
         (PIXELS - self.x).into()
     }
 
-    pub fn column(&self) -> u8 {
-        self.column
-    }
+    /// The next column of the LCD.
+ #[inline] pub fn column(&self) -> u8 { self.x.saturating_sub(HIDDEN_PIXELS) }
 
     pub fn note_wx_write(&mut self) {
         self.wx_just_written = self.running;
     }
 
-    /// The object fetcher, and the first visible pixel, see LCDC.1 fall a dot before the rest.
-    pub fn heeds_objects_off_early(&self) -> bool {
-        self.x == HIDDEN_PIXELS || self.objects.is_fetching()
+    /// The bits of LCDC whose fall is seen a dot early: by the first visible pixel, which the LCD
+    /// latches by itself, and by the object fetcher.
+    pub fn lcdc_bits_seen_early(&self) -> u8 {
+        match self.x {
+            HIDDEN_PIXELS if !self.objects.is_fetching() => Lcdc::BACKGROUND | Lcdc::OBJECTS,
+            _ if self.objects.is_fetching() => Lcdc::OBJECTS,
+            _ => 0,
+        }
     }
 
     pub fn note_lcdc_write(&mut self, old: Lcdc, new: Lcdc, console: Console) {
@@ -116,7 +119,7 @@ impl Pipeline {
             return self.clear();
         }
         self.x = self.x.min(PIXELS - 1);
-        self.column = self.column.min(self.x.saturating_sub(HIDDEN_PIXELS));
+        
         self.fine_scroll &= 7;
         self.fifo.length = self.fifo.length.min(8);
     }
@@ -137,7 +140,7 @@ impl Ppu {
     pub(super) fn stop_pipeline(&mut self, wiring: &mut Wiring) {
         wiring
             .screen
-            .repeat_last_pixel(self.line, self.pipeline.column);
+            .repeat_last_pixel(self.line, self.pipeline.column());
         self.pipeline.clear();
     }
 
@@ -178,13 +181,12 @@ impl Ppu {
     #[inline]
     fn draw_tile(&mut self, wiring: &mut Wiring) {
         if wiring.screen.is_drawing() {
-            self.paint_fifo(self.pipeline.fifo, self.pipeline.column, wiring);
+            self.paint_fifo(self.pipeline.fifo, self.pipeline.column(), wiring);
         }
         self.pipeline.x += 1;
         self.fetch_row(wiring.console);
         let pipeline = &mut self.pipeline;
-        (pipeline.x, pipeline.column, pipeline.fifo.length) =
-            (pipeline.x + 7, pipeline.column + 8, 0);
+        (pipeline.x, pipeline.fifo.length) = (pipeline.x + 7, 0);
         self.step_fetcher(wiring.console);
     }
 
@@ -214,18 +216,15 @@ impl Ppu {
                 pipeline.blank_pixel_is_due = Flag::ON;
             }
         } else if self.lcdc.window_on() && self.wx_matches(console) {
-            return self.open_window(console);
+            return self.open_window();
         } else if self.lcdc.window_on() && at_wx && self.wx == LAST_WX {
             self.window.next_row();
         }
         false
     }
 
-    fn open_window(&mut self, console: Console) -> bool {
-        if self.wx > 0 && self.wx_matches_late(console) {
-            // The LCD misses a clock, and stays a column behind for the rest of the line.
-            self.pipeline.column = self.pipeline.column.saturating_sub(1);
-        }
+    fn open_window(&mut self) -> bool {
+        
         self.window.next_row();
         let pipeline = &mut self.pipeline;
         (pipeline.in_window, pipeline.window_is_opening) = (Flag::ON, Flag::ON);
@@ -252,13 +251,7 @@ impl Ppu {
             }
         }
         pipeline.x += 1;
-        if pipeline.x > HIDDEN_PIXELS {
-            let column = pipeline.column;
-            pipeline.column += 1;
-            if wiring.screen.is_drawing() {
-                self.mix(colour, attributes, object, column, wiring);
-            }
-        }
+        if pipeline.x > HIDDEN_PIXELS && wiring.screen.is_drawing() { let column = pipeline.column() - 1; self.mix(colour, attributes, object, column, wiring); }
     }
 
     #[inline]

@@ -15,8 +15,8 @@ pub struct Lcdc(pub u8);
 impl Layout for Lcdc {}
 
 impl Lcdc {
-    const BACKGROUND: u8 = 0x01;
-    const OBJECTS: u8 = 0x02;
+    pub(super) const BACKGROUND: u8 = 0x01;
+    pub(super) const OBJECTS: u8 = 0x02;
     const TALL_OBJECTS: u8 = 0x04;
     const BACKGROUND_MAP: u8 = 0x08;
     const UNSIGNED_TILES: u8 = 0x10;
@@ -163,11 +163,13 @@ impl Ppu {
             // The DMG's latches are transparent while the data lines still float high.
             STAT if !wiring.console.is_cgb() => ALL_SOURCES,
             STAT => partly(timing.stat_rises_early, timing.stat_falls_early),
-            LCDC if old == value => return,
+            // The fetcher, which uses the high bits, sees a write before the shifter does.
+ SCX => partly(!7, !7),
+ LCDC if old == value => return,
             LCDC => {
                 self.fall_back_to_dots(wiring);
-                let objects = Lcdc::OBJECTS * u8::from(self.pipeline.heeds_objects_off_early());
-                partly(timing.lcdc_rises_early, timing.lcdc_falls_early | objects)
+                let seen_early = self.pipeline.lcdc_bits_seen_early();
+                partly(timing.lcdc_rises_early, timing.lcdc_falls_early | seen_early)
             }
             _ => old | value,
         };

@@ -99,7 +99,7 @@ impl Ppu {
 
     /// The DMG's match lasts a second dot, in which switching the window on still opens it.
     #[inline]
-    pub(super) fn wx_matches_late(&self, console: Console) -> bool {
+    fn wx_matches_late(&self, console: Console) -> bool {
         let pipeline = &self.pipeline;
         pipeline.x == self.wx.wrapping_add(2)
             && !console.is_cgb()
