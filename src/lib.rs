@@ -16,6 +16,9 @@ mod emulator;
 mod files;
 mod history;
 mod machine;
+#[cfg(test)]
+#[path = "../tests/common/public.rs"]
+mod public;
 mod timeline;
 
 pub use emulator::{Emulator, Error};

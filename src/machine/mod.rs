@@ -38,6 +38,8 @@ pub mod sgb;
 mod sleep;
 mod state;
 mod sync;
+#[cfg(test)]
+mod tests;
 pub mod time;
 mod timer;
 mod timing;

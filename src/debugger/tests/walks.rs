@@ -1,7 +1,6 @@
 //! Random walks through a history, with every stop held against a plain forward run.
 
-#[path = "../../../tests/common/public.rs"]
-mod public;
+use crate::public;
 
 use proptest::prelude::*;
 use proptest::sample::Index;

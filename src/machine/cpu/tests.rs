@@ -74,10 +74,36 @@ struct Moment {
 
 impl Moment {
     fn cpu(&self) -> Cpu {
-        let Moment { a, f, b, c, d, e, h, l, sp, pc, .. } = *self;
+        let Moment {
+            a,
+            f,
+            b,
+            c,
+            d,
+            e,
+            h,
+            l,
+            sp,
+            pc,
+            ..
+        } = *self;
         let ime = self.ime != 0;
         let ime_is_due = (self.ei != 0 && !ime).into();
-        Cpu { a, f, b, c, d, e, h, l, sp, pc, ime: ime.into(), ime_is_due, ..Cpu::zeroed() }
+        Cpu {
+            a,
+            f,
+            b,
+            c,
+            d,
+            e,
+            h,
+            l,
+            sp,
+            pc,
+            ime: ime.into(),
+            ime_is_due,
+            ..Cpu::zeroed()
+        }
     }
 }
 
@@ -115,7 +141,12 @@ fn check(case: &Case) {
     }
     assert_eq!(cpu, expected, "{}", case.name);
     assert_eq!(ram.cycles, cycles, "{}", case.name);
-    assert_eq!(ram.bytes, case.r#final.ram.iter().copied().collect(), "{}", case.name);
+    assert_eq!(
+        ram.bytes,
+        case.r#final.ram.iter().copied().collect(),
+        "{}",
+        case.name
+    );
 }
 
 #[test]
@@ -139,5 +170,10 @@ fn each_of_the_eleven_illegal_opcodes_locks_the_cpu() {
         cpu.activity == Activity::LOCKED
     };
     let illegal: Vec<u8> = (0..=255).filter(locks).collect();
-    assert_eq!(illegal, [0xD3, 0xDB, 0xDD, 0xE3, 0xE4, 0xEB, 0xEC, 0xED, 0xF4, 0xFC, 0xFD]);
+    assert_eq!(
+        illegal,
+        [
+            0xD3, 0xDB, 0xDD, 0xE3, 0xE4, 0xEB, 0xEC, 0xED, 0xF4, 0xFC, 0xFD
+        ]
+    );
 }

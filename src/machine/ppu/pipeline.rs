@@ -24,7 +24,7 @@ state_struct! {
         pub(super) x: u8,
         /// Pixels are dropped, and `x` stands still, until this matches the low bits of SCX.
         pub(super) fine_scroll: u8,
-        
+
         pub(super) in_window: Flag,
         /// The window has opened and has yet to give a pixel.
         window_is_opening: Flag,
@@ -78,7 +78,10 @@ impl Pipeline {
     }
 
     /// The next column of the LCD.
- #[inline] pub fn column(&self) -> u8 { self.x.saturating_sub(HIDDEN_PIXELS) }
+    #[inline]
+    pub fn column(&self) -> u8 {
+        self.x.saturating_sub(HIDDEN_PIXELS)
+    }
 
     pub fn note_wx_write(&mut self) {
         self.wx_just_written = self.running;
@@ -119,7 +122,7 @@ impl Pipeline {
             return self.clear();
         }
         self.x = self.x.min(PIXELS - 1);
-        
+
         self.fine_scroll &= 7;
         self.fifo.length = self.fifo.length.min(8);
     }
@@ -224,7 +227,6 @@ impl Ppu {
     }
 
     fn open_window(&mut self) -> bool {
-        
         self.window.next_row();
         let pipeline = &mut self.pipeline;
         (pipeline.in_window, pipeline.window_is_opening) = (Flag::ON, Flag::ON);
@@ -251,7 +253,10 @@ impl Ppu {
             }
         }
         pipeline.x += 1;
-        if pipeline.x > HIDDEN_PIXELS && wiring.screen.is_drawing() { let column = pipeline.column() - 1; self.mix(colour, attributes, object, column, wiring); }
+        if pipeline.x > HIDDEN_PIXELS && wiring.screen.is_drawing() {
+            let column = pipeline.column() - 1;
+            self.mix(colour, attributes, object, column, wiring);
+        }
     }
 
     #[inline]

@@ -164,12 +164,15 @@ impl Ppu {
             STAT if !wiring.console.is_cgb() => ALL_SOURCES,
             STAT => partly(timing.stat_rises_early, timing.stat_falls_early),
             // The fetcher, which uses the high bits, sees a write before the shifter does.
- SCX => partly(!7, !7),
- LCDC if old == value => return,
+            SCX => partly(!7, !7),
+            LCDC if old == value => return,
             LCDC => {
                 self.fall_back_to_dots(wiring);
                 let seen_early = self.pipeline.lcdc_bits_seen_early();
-                partly(timing.lcdc_rises_early, timing.lcdc_falls_early | seen_early)
+                partly(
+                    timing.lcdc_rises_early,
+                    timing.lcdc_falls_early | seen_early,
+                )
             }
             _ => old | value,
         };
