@@ -28,7 +28,7 @@ struct Arguments {
     /// Another build of Yesterboy to time
     #[arg(long, default_value = env!("CARGO_BIN_EXE_yesterboy"))]
     binary: PathBuf,
-    /// Passed by `cargo bench`
+    /// Passed by `cargo bench`, but not by `cargo test --all-targets`
     #[arg(long, hide = true)]
     bench: bool,
 }
@@ -65,7 +65,10 @@ const COLUMNS: [(&str, usize); 10] = [
 type Row = [f64; COLUMNS.len()];
 
 fn main() -> ExitCode {
-    if let Err(error) = compare(&Arguments::parse()) {
+    let arguments = Arguments::parse();
+    if arguments.bench
+        && let Err(error) = compare(&arguments)
+    {
         eprintln!("peers: {error}");
         return ExitCode::FAILURE;
     }

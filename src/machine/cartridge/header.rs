@@ -203,6 +203,9 @@ pub fn title_of(field: &[u8]) -> String {
 fn declared_mapper(rom: &[u8], warnings: &mut Vec<RomWarning>) -> Result<Mapper, RomError> {
     let needs_mapper = rom.len() > UNMAPPED_SIZE;
     Ok(match rom[CARTRIDGE_TYPE] {
+        0x00 | 0xC0 if needs_mapper && is_by_wisdom_tree(rom) => {
+            return Err(RomError::UnsupportedMapper("Wisdom Tree"));
+        }
         // Homebrew that forgot its type was written for an MBC1 or an MBC5. The MBC3 suits both.
         0x00 | 0x08 | 0x09 if needs_mapper => {
             warnings.push(RomWarning::MissingMapper);
@@ -229,6 +232,13 @@ fn declared_mapper(rom: &[u8], warnings: &mut Vec<RomWarning>) -> Result<Mapper,
             Mapper::None
         }
     })
+}
+
+/// This publisher's own mapper has no cartridge type, but its games carry the name.
+fn is_by_wisdom_tree(rom: &[u8]) -> bool {
+    let name_length = "WISDOM TREE".len();
+    rom.windows(name_length)
+        .any(|text| matches!(text, b"WISDOM TREE" | b"WISDOM\0TREE"))
 }
 
 /// Finds the wirings that have no cartridge type of their own.

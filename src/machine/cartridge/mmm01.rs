@@ -38,9 +38,11 @@ pub fn menu_offset(rom: &[u8]) -> Option<usize> {
     let offset = rom.len() - UNMAPPED_SIZE;
     let menu = &rom[offset..];
     // The menus of the Mani collections call themselves MBC3, unlike the games before them.
-    let is_mislabelled = menu[CARTRIDGE_TYPE] == 0x11 && rom[CARTRIDGE_TYPE] != 0x11;
+    let is_mislabelled =
+        menu[CARTRIDGE_TYPE] == 0x11 && rom[CARTRIDGE_TYPE] != 0x11 && !is_mmm01_type(rom);
     let is_menu = is_mmm01_type(menu) || is_mislabelled;
-    (is_menu && offset > 0 && repeats_logo(rom, offset)).then_some(offset)
+    let is_header = repeats_logo(rom, offset) || is_mmm01_type(rom);
+    (is_menu && offset > 0 && is_header).then_some(offset)
 }
 
 /// Some dumps have the menu first, where it is easier to find.

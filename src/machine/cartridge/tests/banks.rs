@@ -115,7 +115,10 @@ fn collection() -> Vec<u8> {
 fn mmm01_starts_in_its_menu_wherever_the_dump_has_it() {
     let mut menu_first = collection();
     menu_first.rotate_right(32 * KIB);
-    for bytes in [collection(), menu_first] {
+    let mut labelled_twice = collection();
+    labelled_twice[0x147] = 0x0D;
+    labelled_twice[LOGO_RANGE].fill(0);
+    for bytes in [collection(), menu_first, labelled_twice] {
         assert_eq!(Slot::holding(bytes).rom_banks(), [30, 31]);
     }
 }

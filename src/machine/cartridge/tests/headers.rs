@@ -64,6 +64,16 @@ fn what_cannot_be_played_is_refused_with_the_cause() {
 }
 
 #[test]
+fn a_wisdom_tree_game_is_not_taken_for_homebrew_without_a_type() {
+    let mut bytes = image(0x00, 64 * KIB, 0);
+    bytes[0x134..][..11].copy_from_slice(b"WISDOM TREE");
+    assert_eq!(
+        Rom::new(bytes).unwrap_err(),
+        RomError::UnsupportedMapper("Wisdom Tree")
+    );
+}
+
+#[test]
 fn a_title_is_only_printable_text() {
     let mut bytes = image(0x00, 32 * KIB, 0);
     bytes[0x134..0x144].copy_from_slice(b"A\x1B[2JB\nCDEFGHIJ\x80");
