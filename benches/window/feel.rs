@@ -23,18 +23,14 @@ pub fn measure() {
         "start to first picture",
         (0..STARTS).map(|_| start_up(&desktop)).collect(),
     );
-    for frames in 0..=2 {
-        desktop.write_settings(&format!("[console]\nrun_ahead = {frames}"));
-        report(
-            &format!("key to picture, run-ahead {frames}"),
-            key_delays(&desktop),
-        );
-    }
-    desktop.write_settings("");
     let window = open(&desktop);
+    report("key to picture", key_delays(&desktop));
     cpu_use("playing", &window);
     window.press("space");
     cpu_use("paused", &window);
+    drop(window);
+    desktop.write_settings("[console]\nrun_ahead = 2");
+    cpu_use("running ahead by 2", &open(&desktop));
 }
 
 fn report(what: &str, mut times: Vec<Duration>) {
@@ -77,7 +73,6 @@ fn start_up(desktop: &Desktop) -> Duration {
 
 /// One xdotool serves all presses, so that its own start is not counted.
 fn key_delays(desktop: &Desktop) -> Vec<Duration> {
-    let _window = open(desktop);
     let mut xdotool = Process::spawn(desktop.command("xdotool").arg("-").stdin(Stdio::piped()));
     let delay = |press: u32| {
         let (verb, colour) = [("keydown", [0; 3]), ("keyup", [255; 3])][press as usize % 2];
