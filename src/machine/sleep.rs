@@ -63,6 +63,7 @@ impl Machine {
             .double_speed
             .set(!state.console.double_speed.get());
         state.clock = now;
+        state.apu.speed_switched(state.console.double_speed.get());
         state.ppu.stand_still(timing.switch_ppu_pause.into());
         if halts {
             let ticks = SPEED_SWITCH_TICKS - u64::from(state.timer.divider);

@@ -98,7 +98,7 @@ state_struct! {
         master_volume: u8,
         /// NR51.
         panning: u8,
-        padding: [u8; 3],
+        padding: u8,
     }
 }
 
@@ -124,8 +124,15 @@ impl Apu {
     /// The APU must be caught up.
     pub fn divider_reset(&mut self, clock: ApuClock, mixer: &mut Mixer) {
         if self.powered.get() && clock.div_apu_is_high() {
-            self.div_apu_falls(clock);
-            self.feed(mixer);
+            self.div_apu_falls(clock, mixer);
+        }
+    }
+
+    /// Each change to double speed slips the APU's clock by half a period against the system
+    /// counter (AGE's spsw-ch2-lc-delay). The APU must be caught up.
+    pub fn speed_switched(&mut self, double_speed: bool) {
+        if double_speed && self.powered.get() {
+            self.sequencer.lags.set(!self.sequencer.lags.get());
         }
     }
 
@@ -147,7 +154,7 @@ impl Apu {
         while ticks != 0 {
             let mut stretch = ticks.min(MAX_TICKS.into()) as u32;
             if running {
-                stretch = self.run_stretch(stretch, clock.cgb, mixer);
+                stretch = self.run_stretch(stretch, clock, mixer);
             } else {
                 mixer.advance(stretch);
             }
@@ -165,22 +172,24 @@ impl Apu {
     }
 
     /// Runs for `most` ticks, or up to a delayed effect that comes sooner. Returns how long it ran.
-    fn run_stretch(&mut self, most: u32, cgb: bool, mixer: &mut Mixer) -> u32 {
-        let envelopes_due = self.sequencer.envelopes_due.take();
-        let most = if envelopes_due { 1 } else { most };
-        let overflow = self
-            .sweep
-            .run(most, self.pulses[0].divider.period(), self.phase, cgb);
+    fn run_stretch(&mut self, most: u32, clock: ApuClock, mixer: &mut Mixer) -> u32 {
+        let has_work = self.sequencer.has_work_next_tick();
+        let most = if has_work { 1 } else { most };
+        let period = self.pulses[0].divider.period();
+        let overflow = self.sweep.run(most, period, self.phase, clock.cgb);
         let ticks = overflow.unwrap_or(most);
         self.run_channels(ticks, mixer);
 
         if overflow.is_some() {
             self.pulses[0].stop();
         }
-        if envelopes_due {
+        if self.sequencer.envelopes_due.take() {
             self.envelopes().into_iter().for_each(Envelope::end_pulse);
         }
-        if envelopes_due || overflow.is_some() {
+        if self.sequencer.fall_due.take() {
+            self.clock_units(clock);
+        }
+        if has_work || overflow.is_some() {
             self.feed(mixer);
         }
         ticks
@@ -188,17 +197,16 @@ impl Apu {
 
     /// Most edges move only timers, and then the channels need not run up to them.
     fn pass_edge(&mut self, edge: Edge, clock: ApuClock, mixer: &mut Mixer) {
-        if self.sweep.is_busy() || self.sequencer.envelopes_due.get() {
+        if self.sweep.is_busy() || self.sequencer.has_work_next_tick() {
             self.run_to(edge.at, clock, mixer);
         }
         if edge.rising {
             self.div_apu_rises();
-        } else if self.next_fall_may_be_heard() {
+        } else if self.edges_lag(clock) || self.next_fall_may_be_heard() {
             self.run_to(edge.at, clock, mixer);
-            self.div_apu_falls(clock);
-            self.feed(mixer);
+            self.div_apu_falls(clock, mixer);
         } else {
-            self.div_apu_falls(clock);
+            self.clock_units(clock);
         }
     }
 
@@ -228,13 +236,26 @@ impl Apu {
         }
     }
 
-    fn div_apu_falls(&mut self, clock: ApuClock) {
+    fn div_apu_falls(&mut self, clock: ApuClock, mixer: &mut Mixer) {
+        if self.edges_lag(clock) {
+            self.sequencer.fall_due = Flag::ON;
+        } else {
+            self.clock_units(clock);
+            self.feed(mixer);
+        }
+    }
+
+    fn edges_lag(&self, clock: ApuClock) -> bool {
+        clock.double_speed && self.sequencer.lags.get()
+    }
+
+    fn clock_units(&mut self, clock: ApuClock) {
         let beats = self.sequencer.fall();
         if beats.envelope {
             self.envelopes().into_iter().for_each(Envelope::clock_timer);
         }
-        if clock.double_speed {
-            // The CGB-E moves the volume one M-cycle later in double speed.
+        if clock.double_speed && !self.edges_lag(clock) {
+            // In double speed the volume moves one M-cycle after the bit falls, lag or no lag.
             self.sequencer.envelopes_due = self.an_envelope_pulses().into();
         } else {
             self.envelopes().into_iter().for_each(Envelope::end_pulse);

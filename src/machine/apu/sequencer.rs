@@ -55,6 +55,10 @@ state_struct! {
         warm_up: u8,
         /// The envelopes' pulses end on the next tick.
         pub(super) envelopes_due: Flag,
+        /// In double speed, the edges arrive one M-cycle late.
+        pub(super) lags: Flag,
+        /// A late falling edge arrives on the next tick.
+        pub(super) fall_due: Flag,
     }
 }
 
@@ -75,6 +79,11 @@ impl Sequencer {
             self.step = 1;
             self.warm_up = 2;
         }
+    }
+
+    #[inline]
+    pub fn has_work_next_tick(&self) -> bool {
+        self.envelopes_due.get() || self.fall_due.get()
     }
 
     pub fn length_clock_is_high(&self) -> bool {

@@ -80,7 +80,10 @@ impl Rig {
         }
         match action {
             Action::Write(address, value) => self.write(address, value),
-            Action::SwitchSpeed => self.clock.double_speed ^= self.clock.cgb,
+            Action::SwitchSpeed => {
+                self.clock.double_speed ^= self.clock.cgb;
+                self.apu.speed_switched(self.clock.double_speed);
+            }
             Action::ResetDivider { runs } => self.clock.divider_runs = runs,
         }
     }
