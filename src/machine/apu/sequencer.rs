@@ -21,6 +21,12 @@ impl ApuClock {
         u64::from(self.divider >> u8::from(self.double_speed))
     }
 
+    /// With the system counter as it will be, or was.
+    pub(super) fn m_cycles_later(self, m_cycles: i16) -> ApuClock {
+        let divider = self.divider.wrapping_add_signed(4 * m_cycles);
+        ApuClock { divider, ..self }
+    }
+
     pub(super) fn div_apu_is_high(self) -> bool {
         self.divider_dots() & EDGE_DOTS != 0
     }
@@ -74,8 +80,7 @@ impl Sequencer {
     /// follows is lost, and the one after it is the first beat.
     pub fn start(&mut self, clock: ApuClock) {
         // The reset ends an M-cycle after the write.
-        let divider = clock.divider.wrapping_add(4);
-        if (ApuClock { divider, ..clock }).div_apu_is_high() {
+        if clock.m_cycles_later(1).div_apu_is_high() {
             self.step = 1;
             self.warm_up = 2;
         }
