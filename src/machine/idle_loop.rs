@@ -9,8 +9,8 @@ use super::scheduler::NEVER;
 
 #[derive(Clone)]
 pub struct IdleLoop {
-    /// The CPU, the clock and the step count when the current lap began.
-    cpu: Cpu,
+    /// The registers, the clock and the step count when the current lap began.
+    registers: u128,
     clock: u64,
     steps: u64,
     /// Not zero if the lap has changed anything but the CPU.
@@ -22,7 +22,7 @@ pub struct IdleLoop {
 impl IdleLoop {
     pub fn new() -> IdleLoop {
         IdleLoop {
-            cpu: bytemuck::Zeroable::zeroed(),
+            registers: 0,
             clock: 0,
             steps: 0,
             changes: 1,
@@ -54,13 +54,14 @@ impl IdleLoop {
             return (clock, steps);
         }
         let limit = self.steady_until.min(deadline);
-        if limit > clock && *cpu == self.cpu {
+        let registers = bytemuck::cast(cpu.by_parts());
+ if registers == self.registers && limit > clock {
             let laps = (limit - clock) / (clock - self.clock);
             clock += laps * (clock - self.clock);
             steps += laps * (steps - self.steps);
         }
-        (self.cpu, self.clock, self.steps, self.steady_until) =
-            (cpu.by_parts(), clock, steps, NEVER);
+        (self.registers, self.clock, self.steps, self.steady_until) =
+            (registers, clock, steps, NEVER);
         (clock, steps)
     }
 }
