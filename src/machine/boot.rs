@@ -78,7 +78,7 @@ impl Handover {
             }
             Model::Cgb => {
                 let checksum = compat_palettes::title_checksum(header).unwrap_or(0);
-                let hl = if matches!(checksum, 0x43 | 0x58) {
+                let hl = if needs_logo_map(header) {
                     0x991A
                 } else {
                     0x007C
@@ -140,7 +140,8 @@ impl Machine {
         if state.console.is_cgb() {
             state.console.cgb_mode.set(header[CGB_FLAG] & 0x80 != 0);
             load_cgb_palettes(state, header);
-        } else {
+        }
+        if !state.console.is_cgb() || !state.console.cgb_mode.get() && needs_logo_map(header) {
             map_logo(&mut state.ppu.vram);
         }
         draw_logo(&mut state.ppu.vram, &header[LOGO]);
@@ -152,6 +153,10 @@ impl Machine {
         }
         (state.cpu.sp, state.cpu.pc) = (0xFFFE, 0x0100);
         state.timer.divider = handover.divider;
+        if state.console.is_cgb() {
+            // Where the boot ROM's own last transfer ended.
+            (state.vram_dma.source, state.vram_dma.destination) = (0xD430, 0x99D0);
+        }
         state.interrupts.requested = interrupts::VBLANK;
         if state.console.model() != Model::Dmg && !state.console.cgb_mode.get() {
             state.joypad.write(0x30, &mut state.interrupts);
@@ -217,6 +222,11 @@ fn draw_logo(vram: &mut [u8], logo: &[u8]) {
     for (low_plane, row) in vram[0x10..].iter_mut().step_by(2).zip(rows) {
         *low_plane = row;
     }
+}
+
+/// Two DMG games animate the logo, so the CGB's boot ROM maps it for them as the DMG's does.
+fn needs_logo_map(header: &[u8]) -> bool {
+    matches!(compat_palettes::title_checksum(header), Some(0x43 | 0x58))
 }
 
 fn map_logo(vram: &mut [u8]) {

@@ -55,7 +55,7 @@ impl IdleLoop {
         }
         let limit = self.steady_until.min(deadline);
         let registers = bytemuck::cast(cpu.by_parts());
- if registers == self.registers && limit > clock {
+        if registers == self.registers && limit > clock {
             let laps = (limit - clock) / (clock - self.clock);
             clock += laps * (clock - self.clock);
             steps += laps * (steps - self.steps);

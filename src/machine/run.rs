@@ -5,7 +5,7 @@ use super::cpu_bus::CpuBus;
 use super::layout::Flag;
 use super::observer::{Observer, Unobserved, View};
 use super::scheduler::Event;
-use super::{Cycle, Machine};
+use super::{Cycle, Machine, interrupts};
 
 impl Machine {
     /// Runs to the first instruction boundary at or after `target`.
@@ -104,7 +104,7 @@ impl Machine {
             0xFF0F => requested,
             _ => bus.machine.state.interrupts.requested,
         } & enabled
-            & super::interrupts::ALL;
+            & interrupts::ALL;
         cpu.pc = match pending {
             0 => 0,
             _ => 0x40 + 8 * pending.trailing_zeros() as u16,
@@ -122,6 +122,10 @@ impl Machine {
     fn acknowledge(&mut self, source: u8, cycle_start: u64) {
         let delay = self.state.console.timing().acknowledge;
         self.run_due_events(cycle_start + u64::from(delay));
+        // The CGB also swallows what the counters request until the M-cycle ends.
+        if self.state.console.is_cgb() && source & (interrupts::TIMER | interrupts::SERIAL) != 0 {
+            self.sync_counter(self.state.clock);
+        }
         self.state.interrupts.requested &= !source;
     }
 

@@ -54,7 +54,11 @@ impl Machine {
     fn switch_speed(&mut self, halts: bool) {
         let (timing, start) = (self.state.console.timing(), self.state.clock);
         let reset_at = start + u64::from(timing.switch_divider_reset);
-        self.reset_divider(reset_at, DividerReset::SpeedSwitch);
+        let reset = match self.state.console.double_speed.get() {
+            true => DividerReset::Plain,
+            false => DividerReset::SpeedingUp,
+        };
+        self.reset_divider(reset_at, reset);
         let now = reset_at + u64::from(timing.switch_takes_effect);
         self.sync_all(now);
         let state = &mut *self.state;

@@ -25,8 +25,8 @@ state_struct! {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum DividerReset {
     Plain,
-    /// The counter's low byte takes one more step first.
-    SpeedSwitch,
+    /// In the switch to double speed, the counter's low byte takes one more step first.
+    SpeedingUp,
 }
 
 /// How often bit `bit` of a counter falls while it gains `ticks`.
@@ -112,7 +112,7 @@ impl Timer {
     }
 
     pub fn reset_divider(&mut self, reset: DividerReset) {
-        if reset == DividerReset::SpeedSwitch {
+        if reset == DividerReset::SpeedingUp {
             self.change_input(|timer| {
                 timer.divider = timer.divider & 0xFF00 | (timer.divider & 0xFF) + 4 & 0xFF
             });

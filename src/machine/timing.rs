@@ -66,6 +66,7 @@ pub struct Timing {
     pub wy_compared: u16,
     /// From here on it is the new line that WY is compared with.
     pub wy_sees_line: u16,
+    pub wy_sees_line_0: u16,
 
     // Dots after the one that put out the line's last pixel.
     pub mode_0_begins: u16,
@@ -146,6 +147,7 @@ const DMG: Timing = Timing {
     vram_lock_after_lcd_on: 87,
     palette_lock: 88,
     wy_compared: 1,
+    wy_sees_line_0: 4,
     wy_sees_line: 4,
 
     mode_0_begins: 1,
@@ -164,9 +166,9 @@ const CGB: Timing = Timing {
     palette_write: at(-2),
     scy_write: 0,
     scx_write: at(0),
-    lyc_write: 1,
+    lyc_write: 4,
     wx_write: 1,
-    stat_rises_early: 0,
+    stat_rises_early: 0x08,
     stat_falls_early: 0x20,
 
     ly_wraps: 9,
@@ -213,6 +215,7 @@ const CGB_DOUBLE_SPEED: Timing = Timing {
     oam_write_lock: 3,
     vram_lock_after_lcd_on: 87,
     wy_compared: 0,
+    wy_sees_line_0: 5,
     wy_sees_line: 4,
 
     mode_0_begins: 2,

@@ -143,7 +143,7 @@ impl Ppu {
 
     #[inline]
     fn begin_drawing(&mut self, end: u16, wiring: &mut Wiring) {
-        if !self.may_draw_whole_line(wiring) {
+        if !self.may_draw_whole_line(wiring) || self.has_object_at_last_pixel() {
             return self.start_pipeline();
         }
         // Nobody can tell when mode 3 ended if nobody looks before the line has settled.
@@ -224,6 +224,6 @@ impl Ppu {
         self.glass = Glass::WHITE;
         self.pipeline.clear();
         self.scan.clear();
-        self.window.end_frame();
+        self.window.switch_off();
     }
 }

@@ -8,6 +8,7 @@ use super::{Attributes, Lcdc, Ppu, Wiring};
 use crate::machine::console::Console;
 use crate::machine::layout::{Flag, state_struct};
 use crate::machine::picture::WIDTH;
+use crate::machine::timing::Timing;
 
 /// The first eight pixels of a line never reach the LCD. That lets objects enter from the left.
 pub const HIDDEN_PIXELS: u8 = 8;
@@ -33,7 +34,8 @@ state_struct! {
         blank_pixel_is_due: Flag,
         /// A window that was switched off as it opened leaves no blank pixels on this line.
         pub(super) window_was_cut_off: Flag,
-        padding: [u8; 2],
+        /// The dots that have ended with only the last pixel left.
+ dots_before_last_pixel: u8, padding: [u8; 1],
     }
 }
 
@@ -83,6 +85,13 @@ impl Pipeline {
         self.x.saturating_sub(HIDDEN_PIXELS)
     }
 
+    /// HBlank's interrupt follows the pixel counter, and does not wait for a fetch that holds up
+    /// the very last pixel.
+    #[inline]
+    pub fn signals_hblank(&self, timing: &Timing) -> bool {
+        u16::from(self.dots_before_last_pixel) > timing.hblank_signal_begins
+    }
+
     pub fn note_wx_write(&mut self) {
         self.wx_just_written = self.running;
     }
@@ -101,15 +110,19 @@ impl Pipeline {
         if !self.is_running() {
             return;
         }
+        let cut_off = old.window_on() && !new.window_on() && self.window_is_opening.get();
         if console.is_cgb() {
+            // The CGB only holds its FIFO while the window opens, and now lets it run on.
+            if cut_off && self.fifo.length == 0 {
+                self.fifo.length = 8;
+            }
             return self.fetcher.note_tile_set_change(old, new, console);
         }
         if !new.objects_on() {
             self.objects.abandon_fetch();
         }
-        if old.window_on() && !new.window_on() && self.window_is_opening.get() {
-            self.window_was_cut_off = Flag::ON;
-        }
+        self.window_was_cut_off
+            .set(self.window_was_cut_off.get() || cut_off);
     }
 
     #[inline]
@@ -155,6 +168,13 @@ impl Ppu {
             return 8;
         }
         self.draw_dot(wiring);
+        if self.pipeline.x == PIXELS - 1 {
+            self.pipeline.dots_before_last_pixel =
+                self.pipeline.dots_before_last_pixel.saturating_add(1);
+            if self.pipeline.signals_hblank(wiring.timing) {
+                self.raise_hblank_signal(wiring);
+            }
+        }
         self.pipeline.wx_just_written = Flag::OFF;
         self.pipeline.fetcher.end_dot();
         1
@@ -171,7 +191,7 @@ impl Ppu {
             pipeline.blank_pixel_is_due,
         ];
         let near_wx = self.window.is_reached() && x.wrapping_add(8).wrapping_sub(self.wx) <= 10;
-        (HIDDEN_PIXELS..=PIXELS - 8).contains(&x)
+        (HIDDEN_PIXELS..PIXELS - 9).contains(&x)
             && pipeline.fetcher.is_starting()
             && pipeline.objects.is_empty()
             && marks == [Flag::OFF; 3]

@@ -142,8 +142,9 @@ impl Ppu {
     fn update_stat_line(&mut self, wiring: &mut Wiring) {
         let (enables, timing) = (self.stat_enables, wiring.timing);
         let level = if self.lcdc.lcd_on() {
-            let in_hblank =
-                self.line < FIRST_VBLANK_LINE && !self.is_drawing(timing.hblank_signal_begins);
+            let in_hblank = self.line < FIRST_VBLANK_LINE
+                && (!self.is_drawing(timing.hblank_signal_begins)
+                    || self.pipeline.signals_hblank(timing));
             in_hblank && enables & HBLANK_SOURCE != 0
                 || level_at(self.stat_waveform(enables, timing), self.position)
         } else {
@@ -237,7 +238,12 @@ impl Ppu {
     fn next_hblank(&self, lag: u16) -> u64 {
         const SHORTEST: u16 = super::FIRST_DRAWING_DOT + super::pipeline::PIXELS as u16 - 1;
         if self.line < FIRST_VBLANK_LINE && self.is_drawing(lag) {
-            let position = (self.earliest_last_pixel() + lag).min(LINE_DOTS - 16);
+            let on_last_pixel = self.pipeline.pixels_left() == 1;
+            let position = if on_last_pixel {
+                0
+            } else {
+                (self.earliest_last_pixel() + lag).min(LINE_DOTS - 16)
+            };
             return self.time_of(position.max(self.position + 1));
         }
         let line = if self.line + 1 < FIRST_VBLANK_LINE {

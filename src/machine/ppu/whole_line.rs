@@ -92,7 +92,7 @@ impl Ppu {
         let odd_window = self.window.is_reached()
             && match (self.lcdc.window_on(), self.wx) {
                 (true, 0) => self.scx & 7 != 0,
-                (true, LAST_WX) => dmg,
+                (true, LAST_WX) => true,
                 (true, _) => false,
                 (false, wx) => dmg && wx <= LAST_WX && wx.wrapping_add(self.scx) & 7 == 7,
             };
@@ -103,6 +103,12 @@ impl Ppu {
             && !self.window.carried_over.get()
             && self.dma_place == 0
             && wiring.screen.shows_all_layers()
+    }
+
+    /// Whether a fetch will hold up the last pixel, which parts HBlank's interrupt from its mode.
+    #[inline]
+    pub(super) fn has_object_at_last_pixel(&self) -> bool {
+        self.scan.objects().any(|object| object.x == PIXELS - 1)
     }
 
     /// The pixel counter at the window's left edge.

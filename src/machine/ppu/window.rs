@@ -41,6 +41,11 @@ impl Window {
     }
 
     pub fn end_frame(&mut self) {
+        self.reached = Flag::OFF;
+        self.starts = self.carried_over.get().into();
+    }
+
+    pub fn switch_off(&mut self) {
         *self = bytemuck::Zeroable::zeroed();
     }
 }
@@ -65,7 +70,7 @@ impl Ppu {
             return None;
         }
         let (from, until) = match self.line.checked_sub(self.wy)? {
-            0 if self.line == 0 => (0, end),
+            0 if self.line == 0 => (timing.wy_sees_line_0, end),
             0 => (timing.wy_sees_line, end),
             1 => (0, timing.wy_sees_line.min(end)),
             _ => return None,
@@ -77,7 +82,7 @@ impl Ppu {
 
     #[inline]
     pub(super) fn end_window_line(&mut self, console: Console) {
-        let carried_over = self.wx == LAST_WX && !console.is_cgb() && self.window_is_armed();
+        let carried_over = self.wx == LAST_WX && !console.is_cgb() && self.window.is_reached();
         self.window.carried_over.set(carried_over);
         if carried_over {
             self.window.next_row();
