@@ -219,7 +219,7 @@ impl Mixer {
 /// Sums the changes into a sample. The sum leaks, which makes it the high-pass filter too.
 #[inline]
 fn filter(charge: &mut i32x4, [left, right]: [f32; 2]) -> [i16; 2] {
-    let change = f32x4::new([left, right, 0.0, 0.0]).fast_trunc_int();
+    let change = f32x4::from_array([left, right, 0.0, 0.0]).fast_trunc_int();
     *charge = *charge + change - (*charge >> LEAK_SHIFT);
     let sample = bytemuck::cast([*charge >> OUTPUT_SHIFT; 2]);
     let [left, right, ..] = i16x8::from_i32x8_saturate(sample).to_array();

@@ -363,3 +363,17 @@ fn a_trigger_straight_after_another_is_lost_or_waits() {
         [0, 6, 6, 8]
     );
 }
+
+#[test]
+fn every_other_change_to_double_speed_delays_the_length_timer() {
+    for (switches, playing) in [(1, 2), (2, 0), (3, 0), (5, 2)] {
+        let mut rig = Rig::playing(&[(NR21, 63), (NR22, 0xF0), (NR24, 0xC0)]);
+        for _ in 0..switches {
+            rig.perform(&(0, Action::SwitchSpeed), 1);
+        }
+        rig.wait(DOTS_PER_SECOND / 512);
+        assert_eq!(rig.read(NR52) & 2, playing, "{switches} switches");
+        rig.wait(2);
+        assert_eq!(rig.read(NR52) & 2, 0);
+    }
+}
