@@ -84,6 +84,9 @@ pub fn main() -> ExitCode {
 
 #[cfg(feature = "desktop")]
 fn play_in_window(rom: Option<PathBuf>, options: PlayOptions) -> Result<(), Failure> {
+    if let Some(rom) = &rom {
+        play::check_starting_files(rom, &options)?;
+    }
     let filter = env_logger::Env::default().default_filter_or("yesterboy=warn");
     env_logger::Builder::from_env(filter)
         .format_target(false)

@@ -145,6 +145,24 @@ impl Play {
     }
 }
 
+/// Refuses a state or a save that the flags name wrongly, as `run` would, before a window opens. A
+/// ROM that does not open is left to the window, which may offer a choice.
+#[cfg(feature = "desktop")]
+pub fn check_starting_files(rom_path: &Path, options: &PlayOptions) -> Result<(), FileError> {
+    let is_needed = options.load_state.is_some() || options.battery.is_some();
+    let Some(Ok(file)) = is_needed.then(|| rom::open(rom_path)) else {
+        return Ok(());
+    };
+    let mut machine = Machine::new(file.rom, Model::Dmg, None);
+    if let Some(path) = &options.battery {
+        open_battery(path, &mut machine, &mut Vec::new())?;
+    }
+    if let Some(path) = &options.load_state {
+        load_state(path, &machine, options.model())?;
+    }
+    Ok(())
+}
+
 fn warn(warning: impl std::fmt::Display) {
     complain(format_args!("warning: {warning}"));
 }

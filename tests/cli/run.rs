@@ -156,6 +156,12 @@ fn any_other_failure_is_one_line_with_the_file_and_the_cause() {
     }
 }
 
+#[cfg(feature = "desktop")]
+#[test]
+fn a_wrong_state_fails_before_a_window_opens() {
+    Folder::new().assert_fails("tone.gb --load-state busy.gb", "busy.gb: not a save state");
+}
+
 #[cfg(unix)]
 #[test]
 fn an_endless_file_is_refused_and_a_pipe_can_be_written_to() {

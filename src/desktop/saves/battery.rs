@@ -39,7 +39,7 @@ impl Feature for Battery {
         if !is_kept(game) {
             return None;
         }
-        let in_data_folder = game_folder(game, shell).join("battery.sav");
+        let in_data_folder = game_folder(game, shell).join(fallback_name(game));
         let beside_rom = game.path.as_deref().map(battery::path_beside);
         let usual = beside_rom.unwrap_or(in_data_folder.clone());
         Some(Box::new(Guard {
@@ -85,6 +85,15 @@ impl Feature for Battery {
 fn is_kept(game: &Game) -> bool {
     let header = game.rom.header();
     header.has_battery || header.ram_size > 0 && game.launch.battery.is_some()
+}
+
+/// Two copies of one ROM may be two players' games, so the name follows the ROM's path.
+fn fallback_name(game: &Game) -> String {
+    let checksum = |path: &PathBuf| crc32fast::hash(path.as_os_str().as_encoded_bytes());
+    match game.path.as_ref().map(checksum) {
+        Some(checksum) => format!("battery-{checksum:08x}.sav"),
+        None => "battery.sav".to_owned(),
+    }
 }
 
 fn versions(game: &Game, shell: &Shell) -> Versions {
@@ -170,7 +179,7 @@ impl Guard {
         move |report| {
             let was_failing = failure.get().is_some_and(|failure| failure.is_some());
             match report {
-                Report::Notice(notice) => messages.warn(notice),
+                Report::Notice(notice) => messages.warn(format!("Note: {notice}")),
                 Report::Written if was_failing => {
                     messages.say("The battery save is on the disk now");
                     failure.set(None);

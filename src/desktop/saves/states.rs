@@ -120,7 +120,7 @@ impl States {
         save(shell, move |file| {
             Ok(match slots.save(slot, file)? {
                 true if !picker_key.is_empty() => {
-                    format!("Saved over slot {slot}; undo it under {picker_key}")
+                    format!("Saved over slot {slot}; {picker_key} to undo")
                 }
                 _ => format!("Saved slot {slot}"),
             })

@@ -54,6 +54,19 @@ impl Desk {
             return;
         };
         let result = self.store.write(bytes, *reason);
+        self.conclude(result);
+    }
+
+    /// There will be no later try, so any place is better than none.
+    fn write_at_last(&mut self) {
+        self.write();
+        if let Some((bytes, reason)) = &self.unwritten {
+            let result = self.store.write_to_fallback(bytes, *reason);
+            self.conclude(result);
+        }
+    }
+
+    fn conclude(&mut self, result: Result<(), FileError>) {
         self.unwritten.take_if(|_| result.is_ok());
         (self.report)(result.map_or_else(Report::Failed, |()| Report::Written));
         self.report_notices();
@@ -163,7 +176,7 @@ impl Keeper {
     /// Writes what is left, and waits for the disk.
     pub fn close(&mut self, timeline: &mut Timeline, now: u64) {
         self.rest(timeline, now);
-        self.at_desk(Desk::write);
+        self.at_desk(Desk::write_at_last);
         let save = self.watch.with_present_clock(timeline.machine());
         if let Some(save) = save.filter(|save| save.footer.is_some()) {
             self.at_desk(move |desk| desk.write_clock(&save.encode(now)));

@@ -26,7 +26,7 @@ pub use versions::{Reason, Version, Versions};
 pub use watch::{Finished, Watch};
 
 use super::disk::{self, MIB};
-use super::{FileError, rom, state};
+use super::{FileError, history_file, rom, state};
 use crate::machine::cartridge::has_logo;
 
 /// Ours, and RetroArch's.
@@ -55,6 +55,7 @@ fn read_file(path: &Path) -> Result<Option<Vec<u8>>, FileError> {
     let refuse = |what| Err(FileError::new(path, format!("{what}, not a battery save")));
     match disk::read_if_present(path, SIZE_LIMIT)? {
         Some(bytes) if state::is_state(&bytes) => refuse("a save state"),
+        Some(bytes) if bytes.starts_with(history_file::MAGIC) => refuse("a history file"),
         Some(bytes) if has_logo(&bytes) => refuse("a ROM"),
         bytes => Ok(bytes),
     }

@@ -11,12 +11,14 @@ use crate::machine::cartridge::Header;
 /// Something about the file that the player should know.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Notice {
-    #[error("the game's folder is read-only, so the battery save is in {}", .0.display())]
+    #[error("the battery save could not be written beside the game, and is in {}", .0.display())]
     Moved(PathBuf),
     #[error("the battery save had another size; the original is kept as {}", .0.display())]
     Resized(PathBuf),
     #[error("another window also saved this game; its save is among the earlier battery saves")]
     OtherWindow,
+    #[error("the save from before the state was loaded is now among the earlier battery saves")]
+    Displaced,
     #[error("{} is a clock file of an unknown format, and is left alone", .0.display())]
     UnknownClockFile(PathBuf),
 }
@@ -25,6 +27,8 @@ pub struct Store {
     path: PathBuf,
     /// Where to write if the folder of `path` is read-only.
     fallback: Option<PathBuf>,
+    /// The save that was found there, for as long as it is the newest.
+    in_fallback: Option<Vec<u8>>,
     versions: Option<Versions>,
     /// The file as it was last read or written from here.
     on_disk: Option<Vec<u8>>,
@@ -40,23 +44,22 @@ impl Store {
             on_disk: read_file(&path)?,
             path,
             fallback: None,
+            in_fallback: None,
             versions: None,
             has_written: false,
             notices: Vec::from_iter(clock_file.map(Notice::UnknownClockFile)),
         })
     }
 
-    /// Reads the newer of the saves at `path` and at `fallback`.
+    /// Reads the newer of the saves at `path` and at `fallback`. The next write tries `path` again.
     pub fn open_with_fallback(path: PathBuf, fallback: PathBuf) -> Result<Store, FileError> {
-        if disk::modified(&fallback) > disk::modified(&path) {
-            let mut store = Store::open(fallback.clone())?;
-            store.notices.push(Notice::Moved(fallback));
-            return Ok(store);
+        let mut store = Store::open(path)?;
+        if disk::modified(&fallback) > disk::modified(&store.path) {
+            store.in_fallback = read_file(&fallback)?;
+            store.notices.push(Notice::Moved(fallback.clone()));
         }
-        Ok(Store {
-            fallback: Some(fallback),
-            ..Store::open(path)?
-        })
+        store.fallback = Some(fallback);
+        Ok(store)
     }
 
     pub fn keeping(self, versions: Versions) -> Store {
@@ -68,7 +71,7 @@ impl Store {
 
     /// What the file held when it was last read or written.
     pub fn save(&self, header: &Header) -> Option<Save> {
-        let bytes = self.on_disk.as_ref()?;
+        let bytes = self.in_fallback.as_ref().or(self.on_disk.as_ref())?;
         Some(Save::decode(bytes, header))
     }
 
@@ -79,20 +82,28 @@ impl Store {
     /// Replaces the file. On failure it is as it was.
     pub fn write(&mut self, bytes: &[u8], reason: Reason) -> Result<(), FileError> {
         let _lock = self.versions.as_ref().and_then(Versions::lock);
-        let result = self.replace(bytes, Some(reason));
-        match self
-            .fallback
-            .take_if(|_| result.as_ref().is_err_and(is_read_only))
-        {
-            Some(fallback) => self.move_to(fallback, bytes),
-            None => result,
+        match self.replace(bytes, Some(reason)) {
+            Err(error) if self.fallback.is_some() && is_read_only(&error) => {
+                self.write_to_fallback(bytes, reason)
+            }
+            result => result,
         }
+    }
+
+    /// Gives up the usual place for the rest of the session, if there is another.
+    pub fn write_to_fallback(&mut self, bytes: &[u8], reason: Reason) -> Result<(), FileError> {
+        if let Some(fallback) = self.fallback.take() {
+            self.notices.push(Notice::Moved(fallback.clone()));
+            self.path = fallback;
+            self.on_disk = self.in_fallback.take().or(read_file(&self.path)?);
+        }
+        self.replace(bytes, Some(reason))
     }
 
     /// Writes a save that is new in nothing but its clock, unless another window has saved since.
     pub fn write_clock(&mut self, bytes: &[u8]) -> Result<(), FileError> {
         let _lock = self.versions.as_ref().and_then(Versions::lock);
-        if read_file(&self.path)? != self.on_disk {
+        if self.in_fallback.is_some() || read_file(&self.path)? != self.on_disk {
             return Ok(());
         }
         match self.replace(bytes, None) {
@@ -100,13 +111,6 @@ impl Store {
             Err(error) if self.fallback.is_some() && is_read_only(&error) => Ok(()),
             result => result,
         }
-    }
-
-    fn move_to(&mut self, fallback: PathBuf, bytes: &[u8]) -> Result<(), FileError> {
-        self.notices.push(Notice::Moved(fallback.clone()));
-        self.path = fallback;
-        self.on_disk = None;
-        self.replace(bytes, Some(Reason::Routine))
     }
 
     fn replace(&mut self, bytes: &[u8], reason: Option<Reason>) -> Result<(), FileError> {
@@ -124,6 +128,7 @@ impl Store {
             file.commit().in_file(&self.path)?;
         }
         self.on_disk = Some(bytes.to_vec());
+        self.in_fallback = None;
         self.has_written = true;
         Ok(())
     }
@@ -145,6 +150,8 @@ impl Store {
         if self.on_disk.as_deref() != Some(old) {
             reason = Reason::OtherWindow;
             self.notices.push(Notice::OtherWindow);
+        } else if reason == Reason::LoadedState {
+            self.notices.push(Notice::Displaced);
         } else if reason == Reason::Routine && !self.has_written {
             reason = Reason::Opened;
         }

@@ -240,6 +240,20 @@ fn a_write_that_fails_is_reported_and_tried_again() {
 }
 
 #[test]
+fn a_save_that_still_fails_on_quitting_waits_in_the_data_folder_until_it_can_go_back() {
+    let disk = Disk::new();
+    let mut window = Window::open(&disk);
+    fs::create_dir(disk.save()).unwrap();
+    window.save();
+    window.quit();
+    assert_eq!(counter_in(&disk.fallback()), 1);
+
+    fs::remove_dir(disk.save()).unwrap();
+    Window::open(&disk).save();
+    assert_eq!(disk.counter(), 2);
+}
+
+#[test]
 fn a_save_that_cannot_be_replaced_goes_to_the_data_folder() {
     let disk = Disk::with(&[4; RAM_SIZE]);
     let file = fs::File::options().write(true).open(disk.save()).unwrap();

@@ -32,7 +32,7 @@ use crate::machine::cartridge::Rom;
 use crate::timeline::{self, Timeline};
 
 pub const VERSION: u32 = 1;
-const MAGIC: &[u8; 8] = b"YBHISTO\x1A";
+pub(super) const MAGIC: &[u8; 8] = b"YBHISTO\x1A";
 
 /// Why a history file is refused.
 #[derive(Debug, thiserror::Error)]

@@ -1,7 +1,7 @@
 //! What a file seems to be, by its bytes alone.
 
 use super::patch;
-use crate::files::{state, text};
+use crate::files::{history_file, state, text};
 use crate::machine::cartridge::has_logo;
 
 /// The size of the header that some old cartridge copiers put in front of a ROM.
@@ -50,6 +50,7 @@ const SIGNATURES: &[(usize, &[u8], Content)] = &[
     (0, b"\x80\x37\x12\x40", Content::Other("an N64 ROM")),
     (0x100, b"SEGA", Content::Other("a Mega Drive ROM")),
     (0, b"GBS\x01", Content::Other("a GBS music file")),
+    (0, history_file::MAGIC, Content::Other("a history file")),
     (0, state::MAGIC, SAVE_STATE),
     (0, b"SAME", SAVE_STATE),
     (0, b"EMAS", SAVE_STATE),
