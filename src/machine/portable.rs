@@ -103,7 +103,7 @@ impl Machine {
         });
     }
 
-    pub fn to_portable(&mut self) -> Portable {
+    pub fn export(&mut self) -> Portable {
         let registers = self.portable_registers();
         let cpu = self.state.cpu;
         let mut pairs = PAIRS.map(|pair| cpu.get(pair));
@@ -125,7 +125,7 @@ impl Machine {
             memories: memories(&mut self.state, &self.rom).map(|memory| memory.to_vec()),
             mapper_writes: self.state.cartridge.register_writes(&self.rom),
             cartridge_clock: self.cartridge_clock(),
-            sgb: self.state.sgb.to_portable(),
+            sgb: self.state.sgb.export(),
         }
     }
 
@@ -146,7 +146,7 @@ impl Machine {
     }
 
     /// A machine in its first frame. Any values are safe.
-    pub fn from_portable(rom: Rom, from: &Portable) -> Machine {
+    pub fn import(rom: Rom, from: &Portable) -> Machine {
         let mut machine = Machine::new(rom.clone(), from.model, None);
         machine.edit(|state| {
             import_console(state, from);

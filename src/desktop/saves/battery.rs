@@ -179,7 +179,7 @@ impl Guard {
         move |report| {
             let was_failing = failure.get().is_some_and(|failure| failure.is_some());
             match report {
-                Report::Notice(notice) => messages.warn(format!("Note: {notice}")),
+                Report::Notice(notice) => messages.warn(notice),
                 Report::Written if was_failing => {
                     messages.say("The battery save is on the disk now");
                     failure.set(None);

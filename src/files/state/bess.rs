@@ -80,7 +80,7 @@ impl Bess {
             let title = self.title().unwrap_or_default();
             return Err(Refusal::for_other_game(&title, &rom.header().title));
         }
-        let mut imported = Machine::from_portable(rom, &self.console);
+        let mut imported = Machine::import(rom, &self.console);
         machine.restore(imported.snapshot())?;
         let picture = machine.still_picture();
         machine.show(&picture);
@@ -173,7 +173,7 @@ fn decode_sgb(mut block: Reader, file: &[u8]) -> Result<PortableSgb, Refusal> {
 
 /// Ends a file with the machine's memories, the blocks and the footer.
 pub(super) fn append(file: &mut Vec<u8>, machine: &mut Machine) {
-    let console = machine.to_portable();
+    let console = machine.export();
     let name = concat!("Yesterboy v", env!("CARGO_PKG_VERSION"));
     let mut blocks = vec![
         (b"NAME", name.into()),

@@ -154,7 +154,9 @@ fn damaged_contents_under_a_valid_checksum_are_refused_or_run() {
         &SaveState::of(&mut machine).encode_contents(),
         150,
         |contents| {
-            decode(&seal(contents, |_| {}), &machine).map_or((), assert_runs);
+            decode(&seal(contents, |_| {}), &machine)
+                .into_iter()
+                .for_each(assert_runs);
         },
     );
 }
@@ -179,7 +181,9 @@ fn a_state_whose_fields_are_nonsense_runs() {
                 .zip(pattern.iter().cycle())
                 .for_each(|(byte, new)| *byte = *new);
         }
-        decode(&file_of(&state), &machine).map_or((), assert_runs);
+        decode(&file_of(&state), &machine)
+            .into_iter()
+            .for_each(assert_runs);
     });
 }
 
@@ -222,7 +226,7 @@ fn bess_carries_all_that_a_program_can_see() {
             let exported = bess_only(&mut original);
             let mut imported = decode(&exported, &power_on(game, Model::Dmg)).unwrap();
             let [expected, found] = [&mut original, &mut imported].map(|machine| {
-                let mut console = machine.to_portable();
+                let mut console = machine.export();
                 // Notes start again, and no transfer to video RAM is resumed.
                 for length in [0x11, 0x16, 0x1B, 0x20] {
                     console.registers[length] = 0;
@@ -254,7 +258,7 @@ fn a_damaged_bess_state_is_refused_or_runs() {
         let mut machine = power_on(game, model);
         run_frames(&mut machine, 10);
         mutate(&bess_only(&mut machine), 200, |file| {
-            decode(file, &machine).map_or((), assert_runs);
+            decode(file, &machine).into_iter().for_each(assert_runs);
         });
     }
 }

@@ -10,7 +10,7 @@ use crate::machine::portable::{PortableSgb, fill};
 const WHOLE_MAP_SIZE: usize = 32 * 32 * 2;
 
 impl Sgb {
-    pub fn to_portable(self) -> Option<PortableSgb> {
+    pub fn export(&self) -> Option<PortableSgb> {
         let mut map = bytes_of(&self.border.map).to_vec();
         map.resize(WHOLE_MAP_SIZE, 0);
         let attribute = |cell| self.attributes.palette(cell % COLUMNS, cell / COLUMNS) as u8;
