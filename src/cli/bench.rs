@@ -157,7 +157,7 @@ fn time_seeks(timeline: &mut Timeline) -> Percentiles {
 
 /// What each frame pays while the whole history is saved as the window saves it.
 fn time_saving(timeline: &mut Timeline, path: &Path) -> Result<Percentiles, FileError> {
-    let mut saver = Saver::new(path.to_owned(), None);
+    let mut saver = Saver::new(path.to_owned(), Vec::new());
     let mut times = vec![timed(|| saver.begin(timeline, None, u64::MAX)).0];
     while saver.is_draining() {
         let (time, outcome) = timed(|| saver.pump(timeline));

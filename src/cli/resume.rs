@@ -47,7 +47,11 @@ impl Resumed {
                     return Err(FileError::new(path, cause));
                 }
                 if let Some(save) = &options.battery
-                    && label.is_behind(save, fresh.machine(), timeline.machine())
+                    && label.is_behind(
+                        options.battery.as_slice(),
+                        fresh.machine(),
+                        timeline.machine(),
+                    )
                 {
                     let (save, path) = (save.display(), path.display());
                     warnings.push(format!(
@@ -69,7 +73,7 @@ impl Resumed {
     /// present.
     pub fn write(&self, timeline: &mut Timeline) -> Result<(), FileError> {
         let stamp = match &self.battery {
-            Battery::Own(path) => BatteryStamp::of(path.as_deref()),
+            Battery::Own(path) => BatteryStamp::of(path.as_slice()),
             Battery::Newer(stamp) => *stamp,
         };
         let budget = timeline.usage().budget;

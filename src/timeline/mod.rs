@@ -30,9 +30,7 @@ use crate::history::{Fork, History};
 pub use crate::history::{Mark, MarkKind, Moment, Usage};
 use crate::machine::cartridge::Rom;
 use crate::machine::time::DOTS_PER_FRAME;
-use crate::machine::{
-    Buttons, Cycle, Input, Machine, Output, Picture, StateError, Step, Unobserved,
-};
+use crate::machine::{Buttons, Cycle, Input, Machine, Output, StateError, Step, Unobserved};
 
 pub const MIB: usize = 1 << 20;
 pub const DEFAULT_BUDGET: usize = 64 * MIB;
@@ -199,18 +197,6 @@ impl Timeline {
     pub fn apply(&mut self, input: &Input) {
         self.player.machine.apply(input);
         self.log(&Event::Input(*input));
-    }
-
-    /// Like [`Timeline::load`], from a snapshot.
-    pub fn load_state(
-        &mut self,
-        state: &[u8],
-        picture: Option<&Picture>,
-    ) -> Result<(), StateError> {
-        let mut loaded = self.player.machine.clone();
-        loaded.restore(state)?;
-        picture.inspect(|picture| loaded.show(picture));
-        self.load(&mut loaded)
     }
 
     /// Takes the state and pictures of another machine with the same game, as an event, so that

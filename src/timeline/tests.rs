@@ -212,17 +212,17 @@ fn running_forward_in_the_past_follows_the_recorded_input_and_then_records() {
 #[test]
 fn rewinding_undoes_a_loaded_state_and_the_position_only_grows() {
     let mut timeline = played(BUSY, Model::Cgb, MIB, 10);
-    let saved = timeline.machine().snapshot().to_vec();
+    let mut saved = timeline.machine().clone();
     play(&mut timeline, 40);
     let before = Sight::of(&mut timeline);
     play(&mut timeline, 1);
 
     let now = timeline.now();
-    assert!(timeline.load_state(&saved[1..], None).is_err());
-    timeline.load_state(&saved, None).unwrap();
+    assert!(timeline.load(&mut power_on(COUNTER, Model::Dmg)).is_err());
+    timeline.load(&mut saved).unwrap();
     assert_eq!(
         (timeline.now(), timeline.machine().snapshot()),
-        (now, &saved[..])
+        (now, saved.snapshot())
     );
     let mut after = Vec::new();
     for _ in 0..20 {
@@ -317,9 +317,9 @@ impl Watcher for Trace {
 #[test]
 fn replays_tile_and_a_seek_by_step_lands_where_an_observer_saw_that_step() {
     let mut timeline = played(BUSY, Model::Cgb, MIB, 5);
-    let saved = timeline.machine().snapshot().to_vec();
+    let mut saved = timeline.machine().clone();
     play(&mut timeline, 35);
-    timeline.load_state(&saved, None).unwrap();
+    timeline.load(&mut saved).unwrap();
     play(&mut timeline, 30);
 
     let mut trace = Trace::default();

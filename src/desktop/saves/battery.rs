@@ -39,13 +39,11 @@ impl Feature for Battery {
         if !is_kept(game) {
             return None;
         }
-        let in_data_folder = game_folder(game, shell).join(fallback_name(game));
-        let beside_rom = game.path.as_deref().map(battery::path_beside);
-        let usual = beside_rom.unwrap_or(in_data_folder.clone());
+        let [path, fallback] = battery_places(game, shell);
         Some(Box::new(Guard {
-            path: game.launch.battery.clone().unwrap_or(usual),
+            path,
             is_named: game.launch.battery.is_some(),
-            fallback: in_data_folder,
+            fallback,
             versions: versions(game, shell),
             messages: shell.messages.clone(),
             failure: self.failure.clone(),
@@ -80,6 +78,14 @@ impl Feature for Battery {
             })
         });
     }
+}
+
+/// Where the save belongs, and where it goes if it cannot be written there.
+pub fn battery_places(game: &Game, shell: &Shell) -> [PathBuf; 2] {
+    let in_data_folder = game_folder(game, shell).join(fallback_name(game));
+    let beside_rom = game.path.as_deref().map(battery::path_beside);
+    let usual = game.launch.battery.clone().or(beside_rom);
+    [usual.unwrap_or(in_data_folder.clone()), in_data_folder]
 }
 
 fn is_kept(game: &Game) -> bool {

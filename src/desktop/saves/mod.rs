@@ -12,7 +12,7 @@ use std::time::SystemTime;
 use jiff::Zoned;
 
 pub use archive::ArchiveChoice;
-pub use battery::Battery;
+pub use battery::{Battery, battery_places};
 pub use states::States;
 
 use super::game::Game;

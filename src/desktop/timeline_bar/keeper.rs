@@ -38,7 +38,8 @@ pub struct Shelf {
 pub struct Keeper {
     pub shelf: Shelf,
     offer: Published<Offer>,
-    battery: Option<PathBuf>,
+    /// Where the battery save may be.
+    battery: Vec<PathBuf>,
     half_life: u32,
     file: Option<(Saver, Claim)>,
     /// The machine as the game would have started without a history.
@@ -68,7 +69,7 @@ impl Keeper {
     pub fn new(
         shelf: Shelf,
         offer: Published<Offer>,
-        battery: Option<PathBuf>,
+        battery: Vec<PathBuf>,
         half_life: u32,
     ) -> Keeper {
         Keeper {
@@ -107,8 +108,7 @@ impl Keeper {
                     .machine()
                     .clone();
                 let resumed = session.timeline.machine();
-                let mut battery = self.battery.iter();
-                let is_battery_newer = battery.any(|save| label.is_behind(save, &fresh, resumed));
+                let is_battery_newer = label.is_behind(&self.battery, &fresh, resumed);
                 self.saved = Some(fingerprint(&session.timeline));
                 self.fresh = Some(fresh);
                 self.go_on(session, &label, is_battery_newer);

@@ -11,10 +11,10 @@ use crate::desktop::game::Game;
 use crate::desktop::mail::{Published, Reply};
 use crate::desktop::shell::Shell;
 use crate::desktop::ui::widgets;
-use crate::desktop::{Launch, theme};
+use crate::desktop::{Launch, saves, theme};
 use crate::files::history_file::library::Library;
 use crate::files::history_file::{self, HistoryFile};
-use crate::files::{FileError, InFile, battery};
+use crate::files::{FileError, InFile};
 use crate::timeline::MIB;
 
 pub struct Resume {
@@ -95,8 +95,7 @@ fn choices(ui: &mut Ui, shell: &Shell, offer: &Offer) {
 impl Feature for Resume {
     fn companion(&mut self, game: &Game, shell: &mut Shell) -> Option<Box<dyn Companion>> {
         (self.offer, self.picture) = (shell.published(), None);
-        let beside = game.path.as_deref().map(battery::path_beside);
-        let battery = game.launch.battery.clone().or(beside);
+        let battery = saves::battery_places(game, shell).into();
         let (shelf, half_life) = (self.shelf.clone(), shell.settings.rewind.half_life);
         Some(Box::new(Keeper::new(
             shelf,

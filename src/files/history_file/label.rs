@@ -1,6 +1,6 @@
 //! What a history file says about itself.
 
-use std::path::Path;
+use std::path::PathBuf;
 
 use crate::files::disk::{self, MIB};
 use crate::files::field_table::FieldTable;
@@ -40,10 +40,10 @@ impl Label {
 
     /// Whether the battery save, which `fresh` has read, has changed since the history was saved,
     /// to something that the `resumed` game lacks.
-    pub fn is_behind(&self, battery: &Path, fresh: &Machine, resumed: &Machine) -> bool {
+    pub fn is_behind(&self, battery: &[PathBuf], fresh: &Machine, resumed: &Machine) -> bool {
         let unchanged = [self.battery, BatteryStamp::default()];
         fresh.cartridge_ram() != resumed.cartridge_ram()
-            && !unchanged.contains(&BatteryStamp::of(Some(battery)))
+            && !unchanged.contains(&BatteryStamp::of(battery))
     }
 }
 
@@ -52,10 +52,10 @@ impl Label {
 pub struct BatteryStamp(pub(super) u64);
 
 impl BatteryStamp {
-    pub fn of(path: Option<&Path>) -> BatteryStamp {
-        let bytes = path
-            .and_then(|path| disk::read(path, 2 * MIB).ok())
-            .unwrap_or_default();
+    /// `places` are those where the save may be.
+    pub fn of(places: &[PathBuf]) -> BatteryStamp {
+        let found = places.iter().flat_map(|path| disk::read(path, 2 * MIB));
+        let bytes: Vec<u8> = found.flatten().collect();
         BatteryStamp((bytes.len() as u64) << 32 | u64::from(crc32fast::hash(&bytes)))
     }
 }

@@ -17,7 +17,8 @@ const BLOCKS_PER_FRAME: usize = 8;
 /// Saves one timeline to one path, again and again.
 pub struct Saver {
     path: PathBuf,
-    battery: Option<PathBuf>,
+    /// Where the battery save may be.
+    battery: Vec<PathBuf>,
     /// The file of the last save, if the next may add to it.
     store: Option<Store>,
     save: Option<Save>,
@@ -30,7 +31,7 @@ struct Save {
 }
 
 impl Saver {
-    pub fn new(path: PathBuf, battery: Option<PathBuf>) -> Saver {
+    pub fn new(path: PathBuf, battery: Vec<PathBuf>) -> Saver {
         let (store, save) = (None, None);
         Saver {
             path,
@@ -60,7 +61,7 @@ impl Saver {
         let (label, battery) = (Label::of(timeline), self.battery.clone());
         let ((blocks, drained), (report, outcome)) = (mpsc::channel(), mpsc::channel());
         thread::spawn(move || {
-            let battery = BatteryStamp::of(battery.as_deref());
+            let battery = BatteryStamp::of(&battery);
             let label = Label {
                 unix_time,
                 battery,

@@ -105,7 +105,7 @@ fn where_a_replay_drifts_the_snapshots_of_another_release_are_the_truth() {
 fn a_save_during_play_holds_the_history_at_its_take() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("game.history");
-    let (mut timeline, mut saver) = (eventful(), Saver::new(path.clone(), None));
+    let (mut timeline, mut saver) = (eventful(), Saver::new(path.clone(), Vec::new()));
     for budget in [MIB, 256 * 1024, MIB] {
         let expected = sights(&mut decoded(&encoded(&mut timeline)).unwrap());
         saver.begin(&mut timeline, Some(1), u64::MAX);
@@ -122,7 +122,7 @@ fn a_later_save_appends_only_what_changed_and_a_crash_within_it_leaves_the_one_b
     let path = folder.path().join("game.history");
     let (mut timeline, mut saver) = (
         played(BUSY, Model::Cgb, MIB, 3000),
-        Saver::new(path.clone(), None),
+        Saver::new(path.clone(), Vec::new()),
     );
     let [(first, first_end), (second, second_end)] = [(); 2].map(|()| {
         play(&mut timeline, 40);
@@ -151,7 +151,7 @@ fn a_failed_save_is_reported_and_the_next_one_is_whole() {
     let path = folder.path().join("absent/game.history");
     let (mut timeline, mut saver) = (
         played(BUSY, Model::Dmg, MIB, 70),
-        Saver::new(path.clone(), None),
+        Saver::new(path.clone(), Vec::new()),
     );
     saver.begin(&mut timeline, None, u64::MAX);
     assert!(
