@@ -261,3 +261,20 @@ fn a_gamepad_alone_saves_scrubs_and_loads() {
     rig.tap(&[West, DPadDown, DPadDown, East]);
     rig.wait_until(|rig| clock(rig) == saved_at);
 }
+
+#[test]
+fn running_ahead_shows_a_later_picture_than_the_games_own() {
+    let mut rig = Rig::start(include_bytes!("../../../test-roms/counter.gb"));
+    rig.frontend.shell.settings.console.run_ahead = 2;
+    let set_at = rig.ask(|session| session.timeline.position());
+    rig.wait_for(|status| status.position > set_at);
+    let shown = rig.frontend.shell.shown.clone();
+    let (shown, own, later) = rig.ask(move |session| {
+        let (machine, shown) = (session.timeline.machine(), shown.get().unwrap());
+        let mut copy = machine.clone();
+        copy.run_until(copy.clock() + Frame(2).start().0);
+        (shown, machine.picture().clone(), copy.picture().clone())
+    });
+    assert_eq!(shown.picture, later);
+    assert_ne!(shown.picture, own);
+}
