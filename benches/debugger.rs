@@ -26,8 +26,17 @@ impl Debugger {
         let mut command = Command::new(env!("CARGO_BIN_EXE_yesterboy"));
         command.arg("debug").arg(workload.rom.as_ref()?);
         command.args(["--json", "--script", "-", "--model", &workload.model]);
-        command.args(workload.input.iter().flat_map(|input| ["--input".as_ref(), input.as_os_str()]));
-        let mut process = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        command.args(
+            workload
+                .input
+                .iter()
+                .flat_map(|input| ["--input".as_ref(), input.as_os_str()]),
+        );
+        let mut process = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
         let answers = BufReader::new(process.stdout.take().unwrap()).lines();
         Some(Debugger { process, answers })
     }
@@ -43,8 +52,12 @@ impl Debugger {
     /// The CPU time that the program has used, where the system tells. Else the wall clock's.
     fn seconds(&self, since: Instant) -> f64 {
         let statistics = std::fs::read_to_string(format!("/proc/{}/schedstat", self.process.id()));
-        let nanoseconds = statistics.ok().and_then(|text| text.split(' ').next()?.parse::<f64>().ok());
-        nanoseconds.map_or(since.elapsed().as_secs_f64(), |nanoseconds| nanoseconds / 1e9)
+        let nanoseconds = statistics
+            .ok()
+            .and_then(|text| text.split(' ').next()?.parse::<f64>().ok());
+        nanoseconds.map_or(since.elapsed().as_secs_f64(), |nanoseconds| {
+            nanoseconds / 1e9
+        })
     }
 
     /// In milliseconds, with the state's hash and the JSON included.
@@ -59,7 +72,10 @@ impl Debugger {
     fn median(&mut self, steps: std::ops::Range<u64>, line: &str, count: u64) -> f64 {
         const PLACES: u64 = 31;
         let time_at = |place| {
-            self.ask(&format!("seek step {}", steps.start + (steps.end - steps.start) * place / PLACES));
+            self.ask(&format!(
+                "seek step {}",
+                steps.start + (steps.end - steps.start) * place / PLACES
+            ));
             (0..count).map(|_| self.time(line)).sum::<f64>() / count as f64
         };
         let mut times: Vec<f64> = (1..=PLACES).map(time_at).collect();
@@ -81,22 +97,35 @@ impl Drop for Debugger {
 }
 
 fn main() {
-    let chosen: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    println!("| Workload | `rewind 1`, ms | `rewind {FAR}`, ms | `reverse-continue`, minutes a second | `who-wrote`, minutes a second |");
+    let chosen: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|word| !word.starts_with('-'))
+        .collect();
+    println!(
+        "| Workload | `rewind 1`, ms | `rewind {FAR}`, ms | `reverse-continue`, minutes a second | `who-wrote`, minutes a second |"
+    );
     println!("|---|---|---|---|---|");
     let workloads = public::workloads().into_iter();
-    for workload in workloads.filter(|workload| chosen.is_empty() || chosen.contains(&workload.name)) {
+    for workload in
+        workloads.filter(|workload| chosen.is_empty() || chosen.contains(&workload.name))
+    {
         let Some(mut debugger) = Debugger::start(&workload) else {
             public::skip(&workload.name);
             continue;
         };
-        let last = debugger.ask(&format!("frame {FRAMES}"))["step"].as_u64().unwrap();
+        let last = debugger.ask(&format!("frame {FRAMES}"))["step"]
+            .as_u64()
+            .unwrap();
         let near = debugger.median(0..last, "rewind 1", 10);
         let far = debugger.median(FAR.min(last)..last, &format!("rewind {FAR}"), 1);
         // Nothing runs in OAM, and nothing writes to the gap among the I/O registers.
         debugger.ask("break $fe00");
         debugger.ask("watch $ff03");
-        let [hits, writes] = ["reverse-continue", "who-wrote $ff03"].map(|line| debugger.search(line));
-        println!("| {} | {near:.2} | {far:.2} | {hits:.1} | {writes:.1} |", workload.name);
+        let [hits, writes] =
+            ["reverse-continue", "who-wrote $ff03"].map(|line| debugger.search(line));
+        println!(
+            "| {} | {near:.2} | {far:.2} | {hits:.1} | {writes:.1} |",
+            workload.name
+        );
     }
 }

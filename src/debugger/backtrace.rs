@@ -21,7 +21,6 @@ const RECENT: u64 = 2 * DOTS_PER_FRAME;
 const LARGEST_FRAME: u16 = 256;
 /// Above this is IE, and no console starts with anything on its stack.
 const HIGHEST_SLOT: u16 = 0xFFFD;
-const MOST_CALLS: usize = 256;
 
 enum Slot {
     Call(Call),
@@ -30,8 +29,8 @@ enum Slot {
     Unexplained,
 }
 
-/// Innermost first.
-pub fn open_calls(work: &mut Work) -> Result<Vec<Call>, Error> {
+/// Up to `most` of them, innermost first.
+pub fn open_calls(most: usize, work: &mut Work) -> Result<Vec<Call>, Error> {
     let now = work.timeline.position();
     let snapshot = work.timeline.snapshot_before(now - RECENT);
     let since = snapshot.map_or(work.timeline.oldest(), |snapshot| snapshot.cycle);
@@ -46,8 +45,7 @@ pub fn open_calls(work: &mut Work) -> Result<Vec<Call>, Error> {
 
     let mut calls = Vec::new();
     let (mut slot, mut explained_until) = (sp, sp);
-    while slot <= HIGHEST_SLOT && slot - explained_until < LARGEST_FRAME && calls.len() < MOST_CALLS
-    {
+    while slot <= HIGHEST_SLOT && slot - explained_until < LARGEST_FRAME && calls.len() < most {
         match unwinder.explain(slot, slot == explained_until, work)? {
             Slot::Call(call) if call.at.is_none() && area(slot) != area(sp) => break,
             Slot::Call(call) => {

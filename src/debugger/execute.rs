@@ -17,6 +17,7 @@ use crate::timeline::{Target, Timeline};
 
 const BYTES_EXAMINED: u32 = 16;
 const INSTRUCTIONS_LISTED: u32 = 10;
+const CALLS_LISTED: usize = 256;
 const PLOT_COLUMNS: usize = 64;
 
 impl Debugger {
@@ -104,7 +105,7 @@ impl Debugger {
                 Report::Bytes(start, bytes)
             }
             Command::Disassemble(span) => self.disassemble(span, timeline)?,
-            Command::Backtrace => Report::Backtrace(backtrace::open_calls(work)?),
+            Command::Backtrace => Report::Backtrace(backtrace::open_calls(CALLS_LISTED, work)?),
             Command::Registers => Report::Registers,
 
             Command::Set { target, value } => {
@@ -255,7 +256,9 @@ fn seek(target: Target, work: &mut Work) -> Result<Stop, Error> {
 }
 
 fn innermost_slot(work: &mut Work) -> Result<u16, Error> {
-    let innermost = backtrace::open_calls(work)?.first().map(|call| call.slot);
+    let innermost = backtrace::open_calls(1, work)?
+        .first()
+        .map(|call| call.slot);
     innermost.ok_or_else(|| Error::new("this is the outermost routine: no call is open"))
 }
 

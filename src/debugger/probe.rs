@@ -20,6 +20,11 @@ pub trait Job {
     fn on_write(&mut self, _access: Access) {}
 
     fn on_event(&mut self, _at: Moment, _event: &Event) {}
+
+    /// As [`Observer::took_interest`], apart from hits.
+    fn took_interest(&mut self) -> bool {
+        true
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,6 +96,8 @@ pub struct Probe<'a> {
     job: &'a mut dyn Job,
     alarm: Option<&'a mut Alarm>,
     offset: Offset,
+    /// Whether the alarm has had to judge since [`Observer::took_interest`].
+    has_judged: bool,
 }
 
 impl<'a> Probe<'a> {
@@ -99,6 +106,7 @@ impl<'a> Probe<'a> {
             job,
             alarm,
             offset: Offset::default(),
+            has_judged: false,
         }
     }
 
@@ -118,6 +126,7 @@ impl Observer for Probe<'_> {
             .alarm
             .as_mut()
             .filter(|alarm| alarm.may_ring(view.cpu().pc));
+        self.has_judged |= alarm.is_some();
         let hit = alarm.and_then(|alarm| alarm.judge(view, now));
         self.job.before_instruction(view, now, hit)
     }
@@ -142,6 +151,14 @@ impl Observer for Probe<'_> {
             }
         }
         self.job.on_write(access);
+    }
+
+    fn took_interest(&mut self) -> bool {
+        let will_judge = self
+            .alarm
+            .as_ref()
+            .is_some_and(|alarm| alarm.has_suspects());
+        std::mem::take(&mut self.has_judged) | will_judge | self.job.took_interest()
     }
 }
 

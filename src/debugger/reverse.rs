@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::breakpoints::Breakpoints;
 use super::calls::{CallTracker, Predecessor};
-use super::probe::{Alarm, Hit};
+use super::probe::{Alarm, Hit, Job};
 use super::work::Work;
 use super::{Error, Stop};
 use crate::machine::{Cycle, Step, View};
@@ -19,18 +19,27 @@ pub fn to_latest_hit(breakpoints: &Arc<Breakpoints>, work: &mut Work) -> Result<
         return go_to(None, work);
     }
     let found = work.search_back(|work, stretch| {
-        let (mut alarm, mut latest) = (Alarm::new(breakpoints), None);
-        let mut note = |_: &mut View, now: Moment, hit: Option<Hit>| {
-            if let Some(hit) = hit {
-                latest = Some((now.step, hit));
-            }
-            false
-        };
-        work.replay(stretch.clone(), &mut note, Some(&mut alarm))?;
-        let latest = hit_just_after(stretch, &mut alarm, work)?.or(latest);
+        let (mut alarm, mut latest) = (Alarm::new(breakpoints), LatestHit(None));
+        work.replay(stretch.clone(), &mut latest, Some(&mut alarm))?;
+        let latest = hit_just_after(stretch, &mut alarm, work)?.or(latest.0);
         Ok(latest.map(|(step, hit)| (step, Stop::Hit(hit))))
     })?;
     go_to(found, work)
+}
+
+struct LatestHit(Option<(Step, Hit)>);
+
+impl Job for LatestHit {
+    fn before_instruction(&mut self, _: &mut View, now: Moment, hit: Option<Hit>) -> bool {
+        if let Some(hit) = hit {
+            self.0 = Some((now.step, hit));
+        }
+        false
+    }
+
+    fn took_interest(&mut self) -> bool {
+        false
+    }
 }
 
 /// Goes to the instruction that `question` asks for, unless a hit lies on the way.

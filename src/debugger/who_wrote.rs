@@ -54,6 +54,7 @@ pub fn last_write(
             location,
             running,
             latest: None,
+            has_news: false,
         };
         work.replay(stretch, &mut search, None)?;
         Ok(search.latest)
@@ -87,6 +88,7 @@ struct Search {
     location: Location,
     running: Moment,
     latest: Option<Found>,
+    has_news: bool,
 }
 
 impl Job for Search {
@@ -110,6 +112,7 @@ impl Job for Search {
         if without_echo(access.address) == self.location.address
             && self.location.is_in_bank(access.bank)
         {
+            self.has_news = true;
             let by = match access.by {
                 Accessor::Cpu => Writer::Instruction,
                 Accessor::OamDma => Writer::OamDma,
@@ -121,6 +124,10 @@ impl Job for Search {
                 access: Some(access),
             });
         }
+    }
+
+    fn took_interest(&mut self) -> bool {
+        std::mem::take(&mut self.has_news)
     }
 
     fn on_event(&mut self, at: Moment, event: &Event) {

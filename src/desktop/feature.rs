@@ -18,6 +18,7 @@ pub fn features(shell: &mut Shell) -> Vec<Box<dyn Feature>> {
         Box::new(saves::Battery::default()),
         Box::new(saves::States::default()),
         Box::new(saves::ArchiveChoice::default()),
+        Box::new(super::debugger::DebuggerWindow::new(shell)),
         Box::new(ui::Overlays::new(shell)),
         Box::new(ui::Capture::default()),
         resume,

@@ -8,6 +8,7 @@
 mod action;
 mod app;
 mod cheats;
+mod debugger;
 mod emulation;
 mod feature;
 mod folders;

@@ -151,11 +151,11 @@ impl<O: Observer> Bus for CpuBus<'_, O> {
 
     #[inline(always)]
     fn jumped_back(&mut self, cpu: &Cpu) {
-        if !O::WATCHES {
-            let (idle_loop, deadline) =
-                (&mut self.machine.idle_loop, self.machine.scheduler.deadline);
-            (self.clock, self.steps) = idle_loop.skip(cpu, self.clock, self.steps, deadline);
+        if O::WATCHES && (self.observer.took_interest() || self.machine.state.oam_dma.is_busy()) {
+            return self.machine.idle_loop.note_change();
         }
+        let (idle_loop, deadline) = (&mut self.machine.idle_loop, self.machine.scheduler.deadline);
+        (self.clock, self.steps) = idle_loop.skip(cpu, self.clock, self.steps, deadline);
     }
 }
 

@@ -5,7 +5,7 @@ use super::cpu::Cpu;
 use super::{Cycle, Machine, Step};
 
 pub trait Observer {
-    /// Whether this looks at anything. If not, the machine may skip loops that only wait.
+    /// Whether this looks at anything.
     const WATCHES: bool = true;
 
     /// Returning true stops the run here. Running on asks again about the same instruction.
@@ -20,6 +20,12 @@ pub trait Observer {
     fn on_read(&mut self, _access: Access) {}
 
     fn on_write(&mut self, _access: Access) {}
+
+    /// Whether anything that it has seen since it was last asked mattered to it. If not, and a
+    /// loop that only waits is about to show it the same again, those laps are skipped.
+    fn took_interest(&mut self) -> bool {
+        true
+    }
 }
 
 pub struct Unobserved;

@@ -3,6 +3,7 @@
 #![cfg(all(feature = "desktop", target_os = "linux"))]
 
 mod app;
+mod debugger;
 mod harness;
 mod play;
 mod saves;

@@ -28,6 +28,8 @@ pub struct Session {
     pub timeline: Timeline,
     pub game: Game,
     pub paused: bool,
+    /// Play in the past keeps to the recorded input, until a button is pressed.
+    pub follows_history: bool,
     pub messages: Messages,
     /// Shown in place of the timeline's picture while the game stands still.
     pub preview: Option<Picture>,
@@ -57,6 +59,7 @@ impl Session {
             timeline: Timeline::new(machine, budget),
             game,
             paused: false,
+            follows_history: false,
             messages,
             preview: None,
             sound: Vec::new(),
@@ -80,6 +83,9 @@ impl Session {
 
     /// Gives the game the player's input. In the past, that cuts the future off.
     pub(super) fn take_over(&mut self) {
+        if self.follows_history && !self.timeline.is_live() && self.held() == Buttons::NONE {
+            return;
+        }
         self.timeline.resume();
         let buttons = crate::desktop::input::press(std::mem::take(&mut self.tapped), self.held());
         if self

@@ -31,8 +31,9 @@ pub struct Frontend {
     pub navigation: Navigation,
     /// The time between two of the display's frames.
     pub refresh: Duration,
-    emulator: Option<Emulator>,
+    /// Dropped before the emulator, so that they can call off work that it is busy with.
     features: Vec<Box<dyn Feature>>,
+    emulator: Option<Emulator>,
     settings_file: SettingsFile,
     speaker: Option<Speaker>,
     outlets: Outlets,
@@ -150,6 +151,7 @@ impl Frontend {
 
     /// Stops the game, and returns when all files are on the disk.
     pub fn close(&mut self) {
+        self.features.clear();
         self.emulator = None;
         self.shell.writer.flush();
     }

@@ -50,7 +50,7 @@ pub fn shades(look: &Look) -> [Color32; 4] {
 }
 
 /// Colours any rectangle of pixels.
-fn paint(pixels: &[Pixel], width: usize, look: &Look) -> ColorImage {
+pub fn paint(pixels: &[Pixel], width: usize, look: &Look) -> ColorImage {
     let shades = shades(look);
     let corrected = look.colour_correction.then(|| &CORRECTED[..]);
     let colours = pixels.iter().map(|pixel| match (pixel.shade(), corrected) {

@@ -1,0 +1,115 @@
+//! The prompt, and all that commands and the program have printed.
+
+use egui::text::{CCursor, CCursorRange};
+use egui::{Key, Modifiers, RichText, Sense, TextEdit, Ui};
+
+use crate::debugger::{complete, is_blank};
+use crate::desktop::debugger::desk::Desk;
+use crate::desktop::debugger::engine::Tone;
+use crate::desktop::debugger::widgets::CODE;
+use crate::desktop::mail::lock;
+use crate::desktop::theme;
+
+/// Only so many lines are laid out for each painting.
+const LINES_SHOWN: usize = 300;
+
+#[derive(Default)]
+pub struct Console {
+    typed: String,
+    past: Vec<String>,
+    /// How far the up arrow has gone back in `past`.
+    recalled: usize,
+}
+
+impl Console {
+    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
+        let output = egui::ScrollArea::vertical()
+            .auto_shrink(false)
+            .stick_to_bottom(true)
+            .animated(false);
+        output
+            .min_scrolled_height(0.0)
+            .max_height(ui.available_height() - 22.0)
+            .show(ui, |ui| {
+                ui.spacing_mut().item_spacing.y = 1.0;
+                let console = lock(&desk.link.console);
+                let lines = console
+                    .iter()
+                    .skip(console.len().saturating_sub(LINES_SHOWN));
+                lines.for_each(|(tone, text)| line(ui, *tone, text, desk));
+            });
+        self.prompt(ui, desk);
+    }
+
+    fn prompt(&mut self, ui: &mut Ui, desk: &mut Desk) {
+        let id = ui.id().with("prompt");
+        let was_rewritten = ui.memory(|memory| memory.has_focus(id)) && self.obey_keys(ui, desk);
+        let edit = TextEdit::singleline(&mut self.typed)
+            .id(id)
+            .font(CODE)
+            .lock_focus(true)
+            .return_key(None);
+        let mut output = edit
+            .hint_text("A command, or help")
+            .desired_width(f32::INFINITY)
+            .show(ui);
+        if was_rewritten {
+            output
+                .state
+                .cursor
+                .set_char_range(Some(CCursorRange::one(CCursor::new(
+                    self.typed.chars().count(),
+                ))));
+            output.state.store(ui.ctx(), id);
+        }
+        if output.response.has_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
+            let line = std::mem::take(&mut self.typed);
+            self.recalled = 0;
+            if !is_blank(&line) {
+                self.past.push(line.clone());
+                desk.command(line);
+            }
+        }
+    }
+
+    /// Tab completes, and the arrows recall. Returns whether the line was replaced.
+    fn obey_keys(&mut self, ui: &Ui, desk: &Desk) -> bool {
+        let pressed = |key| ui.input_mut(|input| input.consume_key(Modifiers::NONE, key));
+        if pressed(Key::Tab) {
+            let (start, names) = complete(&self.typed, &desk.sight.symbols);
+            if let [only] = &names[..] {
+                self.typed.replace_range(start.., only);
+            }
+            return true;
+        }
+        self.recalled = match (pressed(Key::ArrowUp), pressed(Key::ArrowDown)) {
+            (true, _) => (self.recalled + 1).min(self.past.len()),
+            (_, true) => self.recalled.saturating_sub(1),
+            _ => return false,
+        };
+        self.typed = self
+            .past
+            .get(self.past.len() - self.recalled)
+            .cloned()
+            .unwrap_or_default();
+        true
+    }
+}
+
+fn line(ui: &mut Ui, tone: Tone, text: &str, desk: &Desk) {
+    let (text, colour) = match tone {
+        Tone::Command => (format!("> {text}"), theme::PAST),
+        Tone::Answer => (text.to_owned(), theme::TEXT),
+        Tone::Error => (text.to_owned(), theme::WARNING),
+        Tone::Message => (text.to_owned(), theme::GOOD),
+        Tone::Link(cycle) => {
+            let button =
+                egui::Button::new(RichText::new(text).color(theme::ACCENT)).sense(Sense::CLICK);
+            if ui.add(button).clicked() {
+                desk.seek(cycle);
+            }
+            return;
+        }
+    };
+    ui.add(egui::Label::new(RichText::new(text).font(CODE).color(colour)).selectable(true));
+}

@@ -1,0 +1,157 @@
+//! The registers and flags, and the backtrace.
+
+use egui::{Align2, Button, RichText, Sense, Ui, vec2};
+
+use crate::debugger::{FLAGS, Location};
+use crate::desktop::debugger::desk::Desk;
+use crate::desktop::debugger::widgets::{ROW, caption, code_row, entry, freshness, list};
+use crate::desktop::theme;
+use crate::machine::Register;
+
+const PAIRS: [Register; 6] = [
+    Register::AF,
+    Register::BC,
+    Register::DE,
+    Register::HL,
+    Register::SP,
+    Register::PC,
+];
+
+#[derive(Default)]
+pub struct Registers {
+    typed: String,
+}
+
+impl Registers {
+    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
+        ui.scope(|ui| {
+            ui.spacing_mut().item_spacing.y = 1.0;
+            PAIRS.into_iter().for_each(|pair| self.pair(ui, pair, desk));
+        });
+        ui.add_space(3.0);
+        ui.horizontal(|ui| {
+            let cpu = *desk.machine.view().cpu();
+            for (name, mask) in FLAGS {
+                flag(ui, name, &format!("{name}f"), cpu.f & mask != 0, desk);
+            }
+            flag(ui, "ime", "ime", cpu.ime.get(), desk);
+        });
+        let speed = if desk.machine.state().console.double_speed.get() {
+            ", double speed"
+        } else {
+            ""
+        };
+        let view = desk.machine.view();
+        let [rom, wram] = [0x4000, 0xD000].map(|address| view.bank_at(address));
+        ui.weak(format!("{}{speed}", view.waiting().unwrap_or("running")));
+        ui.weak(format!("ROM bank {rom}, WRAM bank {wram}"));
+    }
+
+    fn pair(&mut self, ui: &mut Ui, pair: Register, desk: &mut Desk) {
+        let [now, before] =
+            [&mut *desk.machine, &mut *desk.before].map(|machine| machine.view().cpu().get(pair));
+        let ([high, low], [old_high, old_low]) = (now.to_be_bytes(), before.to_be_bytes());
+        let location = Location::mapped(&desk.machine.view(), now);
+        let note = match pair {
+            Register::AF => format!("a = {high}"),
+            _ => desk.sight.symbols.describe(location).unwrap_or_default(),
+        };
+        let name = format!("{pair:?}").to_lowercase();
+        let response = code_row(
+            ui,
+            &[
+                (&format!("{name}  "), theme::PAST),
+                (&format!("{high:02x}"), freshness(high, old_high)),
+                (&format!("{low:02x}  "), freshness(low, old_low)),
+                (&note, theme::DIM),
+            ],
+        );
+        let popup = egui::Popup::from_toggle_button_response(&response);
+        popup
+            .close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside)
+            .show(|ui| {
+                if let Some(value) = entry(ui, &mut self.typed, "New value, such as $1f", 150.0) {
+                    desk.command(format!("set {name} = {value}"));
+                    ui.close();
+                }
+                if ui.button("Show in memory").clicked() {
+                    desk.show_memory(location);
+                    ui.close();
+                }
+            });
+    }
+}
+
+fn flag(ui: &mut Ui, label: &str, name: &str, is_set: bool, desk: &mut Desk) {
+    let text =
+        RichText::new(label)
+            .monospace()
+            .color(if is_set { theme::ACCENT } else { theme::DIM });
+    let button = Button::new(text)
+        .selected(is_set)
+        .sense(Sense::CLICK)
+        .min_size(vec2(26.0, 0.0));
+    if ui
+        .add(button)
+        .on_hover_text("A click flips it, and forks the timeline")
+        .clicked()
+    {
+        desk.command(format!("set {name} = {}", u8::from(!is_set)));
+    }
+}
+
+pub fn backtrace(ui: &mut Ui, desk: &mut Desk) {
+    let Some(calls) = desk.link.calls.get().filter(|_| !desk.is_running()) else {
+        ui.weak("Pause to see the calls.");
+        return;
+    };
+    // The last answer stays, dimmed, until the search for this moment's is done.
+    ui.set_opacity(if calls.0 == desk.sight.checksum {
+        1.0
+    } else {
+        0.6
+    });
+    let name = |location: Location| {
+        desk.sight
+            .symbols
+            .describe(location)
+            .unwrap_or_else(|| location.to_string())
+    };
+    let (pc, sites): (_, Vec<String>) = (
+        desk.machine.view().cpu().pc,
+        calls.1.iter().map(|call| name(call.site)).collect(),
+    );
+    let here = name(Location::mapped(&desk.machine.view(), pc));
+    list(ui, |ui| {
+        if code_row(ui, &[("#0 ", theme::DIM), (&here, theme::ACCENT)]).clicked() {
+            desk.show_code(Location::anywhere(pc));
+        }
+        for (depth, (call, site)) in (1..).zip(calls.1.iter().zip(&sites)) {
+            if call.is_interrupt {
+                let at = ui.allocate_space(vec2(0.0, ROW)).1.left_center();
+                caption(
+                    ui,
+                    at + vec2(20.0, 0.0),
+                    Align2::LEFT_CENTER,
+                    call.in_words(),
+                );
+            }
+            let colour = if call.at.is_some() {
+                theme::TEXT
+            } else {
+                theme::DIM
+            };
+            let response = code_row(ui, &[(&format!("#{depth} "), theme::DIM), (site, colour)]);
+            let response = response.on_hover_text(format!(
+                "{}, {}\nA double click goes to that moment",
+                call.site,
+                call.in_words()
+            ));
+            match call.at {
+                Some(at) if response.double_clicked() => desk.seek(at.cycle),
+                _ if response.clicked() => desk.show_code(call.site),
+                _ => {}
+            }
+        }
+    });
+}

@@ -1,0 +1,121 @@
+//! Gathers what the scrubber's lanes show, on the emulation thread, a little at a time.
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use crate::debugger::{Breakpoints, Chart, Debugger, Location, Survey};
+use crate::desktop::emulation::Session;
+use crate::desktop::mail::Published;
+use crate::machine::{Buttons, Cycle};
+use crate::timeline::{Mark, Timeline};
+
+const COLUMNS: usize = 1200;
+const PUBLISHING_PERIOD: Duration = Duration::from_millis(100);
+
+#[derive(Clone, Default)]
+pub struct Lanes {
+    pub buttons: Vec<(Cycle, Buttons)>,
+    pub marks: Vec<Mark>,
+    pub chart: Option<Chart>,
+}
+
+/// All that the lanes depend on.
+struct Subject {
+    stretch: Range<Cycle>,
+    breakpoints: Arc<Breakpoints>,
+    plotted: Option<Location>,
+    /// Changes when the past does.
+    latest_branch: Option<u32>,
+    marks: usize,
+    is_paused: bool,
+}
+
+impl PartialEq for Subject {
+    fn eq(&self, other: &Subject) -> bool {
+        let plain = |subject: &Subject| {
+            (
+                subject.stretch.clone(),
+                subject.plotted,
+                subject.latest_branch,
+                subject.marks,
+                subject.is_paused,
+            )
+        };
+        plain(self) == plain(other) && Arc::ptr_eq(&self.breakpoints, &other.breakpoints)
+    }
+}
+
+#[derive(Default)]
+pub struct LaneMaker {
+    /// What the scrubber shows.
+    pub stretch: Range<Cycle>,
+    subject: Option<Subject>,
+    lanes: Lanes,
+    survey: Option<Survey>,
+    /// Since when the lanes have had news for the window.
+    unpublished: Option<Instant>,
+}
+
+impl LaneMaker {
+    /// Returns whether there is more to do.
+    pub fn work(
+        &mut self,
+        debugger: &Debugger,
+        session: &mut Session,
+        outlet: &Published<Lanes>,
+    ) -> bool {
+        let timeline = &mut session.timeline;
+        let subject = Subject {
+            stretch: self.stretch.start.clamp(timeline.oldest(), timeline.end())
+                ..self.stretch.end.clamp(timeline.oldest(), timeline.end()),
+            breakpoints: debugger.breakpoints.clone(),
+            plotted: debugger.plotted,
+            latest_branch: timeline.latest_branch(),
+            marks: timeline.marks().len(),
+            is_paused: session.paused,
+        };
+        if self.subject.as_ref() != Some(&subject) {
+            self.start(subject, debugger, timeline);
+        }
+        let is_busy = self.advance(timeline);
+        if self
+            .unpublished
+            .take_if(|since| !is_busy || since.elapsed() > PUBLISHING_PERIOD)
+            .is_some()
+        {
+            outlet.set(self.lanes.clone());
+        }
+        is_busy
+    }
+
+    fn start(&mut self, subject: Subject, debugger: &Debugger, timeline: &mut Timeline) {
+        let stretch = subject.stretch.clone();
+        let is_same_past = self
+            .subject
+            .as_ref()
+            .is_some_and(|old| old.latest_branch == subject.latest_branch);
+        self.lanes
+            .chart
+            .take_if(|chart| !is_same_past || chart.plotted != subject.plotted);
+        self.lanes.buttons = timeline.button_changes(stretch.start, stretch.end);
+        self.lanes.marks = timeline.marks().to_vec();
+        // A survey would take its time from live play, and be out of date when it was done.
+        self.survey = subject
+            .is_paused
+            .then(|| Survey::new(stretch, COLUMNS, debugger));
+        self.subject = Some(subject);
+        self.unpublished.get_or_insert_with(Instant::now);
+    }
+
+    fn advance(&mut self, timeline: &mut Timeline) -> bool {
+        let Some(survey) = &mut self.survey else {
+            return false;
+        };
+        let is_done = survey.advance(timeline).is_none();
+        self.lanes.chart = Some(survey.chart.clone());
+        self.survey.take_if(|_| is_done);
+        self.unpublished.get_or_insert_with(Instant::now);
+        true
+    }
+}

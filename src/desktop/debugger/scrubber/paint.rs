@@ -1,0 +1,283 @@
+//! Draws the scrubber's lanes.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use egui::ecolor::Hsva;
+use egui::{Align2, Color32, Painter, Rangef, Rect, Response, Shape, Stroke, Ui, pos2, vec2};
+
+use super::Lanes;
+use crate::debugger::disassemble::Instruction;
+use crate::debugger::{Chart, Location};
+use crate::desktop::debugger::desk::Desk;
+use crate::desktop::debugger::widgets::{CODE, SMALL, caption};
+use crate::desktop::theme;
+use crate::desktop::timeline_bar::{Axis, Film};
+use crate::machine::picture::{HEIGHT, WIDTH};
+use crate::machine::time::DOTS_PER_FRAME;
+use crate::machine::{Buttons, Cycle};
+
+/// After so many dots without a new instruction, the CPU is waiting.
+const LONGEST_INSTRUCTION: u64 = 24;
+/// Closer in than this, instructions are shown one by one, and no longer by routine.
+const DOTS_OF_INSTRUCTIONS: u64 = 600;
+const BUTTON_ROWS: [[(Buttons, &str); 4]; 2] = [
+    [
+        (Buttons::LEFT, "⏴"),
+        (Buttons::RIGHT, "⏵"),
+        (Buttons::UP, "⏶"),
+        (Buttons::DOWN, "⏷"),
+    ],
+    [
+        (Buttons::A, "A"),
+        (Buttons::B, "B"),
+        (Buttons::SELECT, "Select"),
+        (Buttons::START, "Start"),
+    ],
+];
+
+pub struct Lane<'a> {
+    painter: Painter,
+    axis: &'a Axis,
+    rect: Rect,
+}
+
+impl<'a> Lane<'a> {
+    /// Draws the lane's ground, and its name in the margin on its left.
+    pub fn new(ui: &Ui, axis: &'a Axis, rect: Rect, name: &str, margin: f32) -> Lane<'a> {
+        let rect = rect.with_min_y(rect.top() + 2.0);
+        let name: String = name.chars().take(11).collect();
+        caption(
+            ui,
+            rect.left_center() - vec2(margin, 0.0),
+            Align2::LEFT_CENTER,
+            name,
+        );
+        ui.painter().rect_filled(rect, 2, theme::BACKDROP);
+        Lane {
+            painter: ui.painter_at(rect),
+            axis,
+            rect,
+        }
+    }
+
+    fn x(&self, cycle: Cycle) -> f32 {
+        self.axis.x_of(cycle, self.rect)
+    }
+
+    /// At least a pixel wide.
+    fn between(&self, start: Cycle, end: Cycle) -> Rangef {
+        Rangef::new(self.x(start), self.x(end).max(self.x(start) + 1.0))
+    }
+
+    /// A box, with as much of its text as is worth showing.
+    fn bar(&self, rect: Rect, fill: Color32, text: &str, font: egui::FontId) {
+        let rect = rect.intersect(self.rect);
+        self.painter
+            .rect_filled(rect, if rect.width() > 6.0 { 2 } else { 0 }, fill);
+        if rect.width() > 6.0 * text.chars().count().min(4) as f32 + 3.0 {
+            let painter = self.painter.with_clip_rect(rect.shrink2(vec2(2.0, 0.0)));
+            painter.text(
+                rect.left_center() + vec2(3.0, 0.0),
+                Align2::LEFT_CENTER,
+                text,
+                font,
+                theme::TEXT,
+            );
+        }
+    }
+
+    /// Pictures side by side. They are a power of two of frames apart, so that most of them stay
+    /// when the view moves.
+    pub fn film(&self, film: &mut Film) {
+        let size = vec2(
+            self.rect.height() * WIDTH as f32 / HEIGHT as f32,
+            self.rect.height(),
+        )
+        .max(vec2(8.0, 8.0));
+        let cells = (self.rect.width() / (size.x + 2.0)).ceil() as u64;
+        let spacing = (self.axis.span() as u64 / DOTS_PER_FRAME / cells / 2).next_power_of_two()
+            * DOTS_PER_FRAME;
+        for cell in 0..cells {
+            let rect = Rect::from_min_size(
+                self.rect.min + vec2((size.x + 2.0) * cell as f32, 0.0),
+                size,
+            );
+            let middle = self.axis.cycle_at(rect.center().x, self.rect);
+            if let Some(picture) = film.picture(middle - middle.0 % spacing) {
+                self.painter.image(
+                    picture.id(),
+                    rect,
+                    Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)),
+                    Color32::from_gray(215),
+                );
+            }
+        }
+    }
+
+    /// What the CPU ran, coloured by routine, with gaps where it waited.
+    pub fn code(&self, chart: Option<&Chart>, desk: &mut Desk) {
+        let Some(chart) = chart else { return };
+        let is_close = chart.stretch.end.0 - chart.stretch.start.0 < DOTS_OF_INSTRUCTIONS;
+        let symbols = &desk.sight.symbols;
+        let mut bars: Vec<(Cycle, Cycle, Location, String)> = Vec::new();
+        for (column, location) in chart
+            .columns
+            .iter()
+            .enumerate()
+            .filter_map(|(index, column)| Some((index, column.first_instruction?)))
+        {
+            let (start, end) = (
+                chart.start_of(column),
+                chart.start_of(column + 1) + LONGEST_INSTRUCTION,
+            );
+            let routine = symbols.routine(location).map_or_else(
+                || {
+                    Location {
+                        address: location.address & 0xFF00,
+                        ..location
+                    }
+                    .to_string()
+                },
+                str::to_owned,
+            );
+            match bars.last_mut() {
+                Some(last) if !is_close && last.3 == routine && last.1 >= start => last.1 = end,
+                last => {
+                    last.into_iter().for_each(|last| last.1 = last.1.min(start));
+                    bars.push((start, end, location, routine));
+                }
+            }
+        }
+        for (start, end, location, routine) in bars {
+            let rect =
+                Rect::from_x_y_ranges(self.between(start, end), self.rect.y_range().shrink(2.0));
+            let fill = colour_of(&routine);
+            match is_close {
+                true => self.bar(
+                    rect.shrink2(vec2(0.5, 0.0)),
+                    fill,
+                    &Instruction::at(&mut desk.machine.view(), location, symbols)
+                        .text
+                        .replacen(' ', "\n", 1),
+                    CODE,
+                ),
+                false => self.bar(rect, fill, &routine, CODE),
+            }
+        }
+    }
+
+    pub fn hits(&self, lanes: &Lanes) {
+        let hits = lanes
+            .chart
+            .iter()
+            .flat_map(|chart| &chart.columns)
+            .filter_map(|column| column.first_hit);
+        for hit in hits {
+            let mark = Rect::from_x_y_ranges(
+                Rangef::point(self.x(hit)).expand(1.5),
+                self.rect.y_range().shrink(1.0),
+            );
+            self.painter.rect_filled(mark, 1, theme::WARNING);
+        }
+        for mark in &lanes.marks {
+            self.painter.circle_filled(
+                pos2(self.x(mark.at), self.rect.center().y),
+                3.5,
+                theme::GOOD,
+            );
+        }
+    }
+
+    pub fn plot(&self, chart: Option<&Chart>) {
+        let Some((chart, (low, high))) = chart.and_then(|chart| Some((chart, chart.extremes()?)))
+        else {
+            return;
+        };
+        let room = self.rect.shrink(3.0);
+        let y = |value: u8| {
+            room.bottom() - room.height() * f32::from(value - low) / f32::from(high - low).max(1.0)
+        };
+        let mut before = None;
+        for (column, values) in chart.levels().enumerate() {
+            let Some(values) = values else { continue };
+            let from = before.replace(values.last).unwrap_or(values.last);
+            let across = self.between(chart.start_of(column), chart.start_of(column + 1));
+            let line = Rangef::new(y(values.high.max(from)), y(values.low.min(from))).expand(0.75);
+            self.painter.rect_filled(
+                Rect::from_x_y_ranges(across, line.max..=self.rect.bottom()),
+                0,
+                theme::BACKDROP.lerp_to_gamma(theme::GOOD, 0.15),
+            );
+            self.painter
+                .rect_filled(Rect::from_x_y_ranges(across, line), 0, theme::GOOD);
+        }
+        self.painter.text(
+            room.left_top() + vec2(2.0, 0.0),
+            Align2::LEFT_TOP,
+            format!("{low} to {high}"),
+            SMALL,
+            theme::TEXT,
+        );
+    }
+
+    /// The pad in one row, and the other buttons in a second.
+    pub fn buttons(&self, changes: &[(Cycle, Buttons)], end: Cycle) {
+        let (upper, lower) = self.rect.split_top_bottom_at_fraction(0.5);
+        for ((row, buttons), colour) in [upper, lower]
+            .into_iter()
+            .zip(BUTTON_ROWS)
+            .zip([theme::PAST, theme::ACCENT])
+        {
+            let held = |all: Buttons| {
+                buttons.map(|(button, name)| if all.contains(button) { name } else { "" })
+            };
+            let mut spells = changes
+                .chunk_by(|one, other| held(one.1) == held(other.1))
+                .map(|spell| spell[0])
+                .peekable();
+            let mut painted_until = f32::MIN;
+            while let Some((start, all)) = spells.next() {
+                let across = self.between(start, spells.peek().map_or(end, |next| next.0));
+                if held(all) != [""; 4] && across.max >= painted_until + 1.0 {
+                    painted_until = across.max;
+                    let rect = Rect::from_x_y_ranges(across, row.y_range().shrink(0.5));
+                    self.bar(
+                        rect,
+                        theme::BACKDROP.lerp_to_gamma(colour, 0.5),
+                        &held(all).concat(),
+                        SMALL,
+                    );
+                }
+            }
+        }
+    }
+}
+
+fn colour_of(routine: &str) -> Color32 {
+    let mut hasher = DefaultHasher::new();
+    routine.hash(&mut hasher);
+    Hsva::new((hasher.finish() % 360) as f32 / 360.0, 0.7, 0.2, 1.0).into()
+}
+
+pub fn playhead(ui: &Ui, track: &Response, x: f32) {
+    let (painter, rect) = (
+        ui.painter_at(track.rect.expand2(vec2(6.0, 0.0))),
+        track.rect,
+    );
+    if let Some(pointer) = track.hover_pos() {
+        painter.vline(pointer.x, rect.y_range(), Stroke::new(1.0, theme::DIM));
+    }
+    painter.vline(
+        x,
+        rect.y_range(),
+        Stroke::new(4.0, theme::BACKDROP.gamma_multiply(0.7)),
+    );
+    painter.vline(x, rect.y_range(), Stroke::new(2.0, theme::ACCENT));
+    let handle = [vec2(-6.0, 0.0), vec2(6.0, 0.0), vec2(0.0, 9.0)]
+        .map(|corner| pos2(x, rect.top()) + corner);
+    painter.add(Shape::convex_polygon(
+        handle.to_vec(),
+        theme::ACCENT,
+        Stroke::NONE,
+    ));
+}

@@ -1,0 +1,126 @@
+//! The buttons and keys that move through time, and the readout of where that has led.
+
+use egui::{Button, Key, Modifiers, RichText, Sense, Ui};
+
+use crate::desktop::debugger::desk::Desk;
+use crate::desktop::{theme, wording};
+use crate::machine::Frame;
+
+/// From the smallest move to the largest: its command, its key and its label. With Shift, or with
+/// `reverse-` before the command, it goes backward.
+const MOVES: [(&str, Key, &str); 4] = [
+    ("step", Key::F8, "Step"),
+    ("next", Key::F10, "Next"),
+    ("finish", Key::F4, "Finish"),
+    ("continue", Key::F5, "Continue"),
+];
+
+pub fn obey_keys(ctx: &egui::Context, desk: &mut Desk) {
+    let pressed = |modifiers, key| ctx.input_mut(|input| input.consume_key(modifiers, key));
+    for (command, key, _) in MOVES {
+        if pressed(Modifiers::SHIFT, key) {
+            desk.command(format!("reverse-{command}"));
+        } else if pressed(Modifiers::NONE, key) {
+            match key {
+                Key::F5 if desk.is_running() => desk.shell.set_paused(true),
+                _ => desk.command(command),
+            }
+        }
+    }
+}
+
+pub fn buttons(ui: &mut Ui, desk: &mut Desk) {
+    let button = |ui: &mut Ui, label: String, colour, tip: String| {
+        ui.add(Button::new(RichText::new(label).color(colour)).sense(Sense::CLICK))
+            .on_hover_text(tip)
+            .clicked()
+    };
+    for (command, key, label) in MOVES.into_iter().rev() {
+        if button(
+            ui,
+            format!("⏴ {label}"),
+            theme::PAST,
+            format!("reverse-{command} (Shift+{})", key.name()),
+        ) {
+            desk.command(format!("reverse-{command}"));
+        }
+    }
+    ui.separator();
+    for (command, key, label) in MOVES {
+        let tip = format!("{command} ({})", key.name());
+        if key == Key::F5 && desk.is_running() {
+            if button(
+                ui,
+                "Pause ⏸".to_owned(),
+                theme::ACCENT,
+                key.name().to_owned(),
+            ) {
+                desk.shell.set_paused(true);
+            }
+        } else if button(ui, format!("{label} ⏵"), theme::TEXT, tip) {
+            desk.command(command);
+        }
+    }
+    ui.separator();
+    if button(
+        ui,
+        "⏴ Frame".to_owned(),
+        theme::PAST,
+        "To the start of the frame before".to_owned(),
+    ) {
+        let frame = Frame(desk.sight.now.cycle.frame().0.saturating_sub(1));
+        desk.seek(frame.start());
+    }
+    if button(ui, "Frame ⏵".to_owned(), theme::TEXT, "frame".to_owned()) {
+        desk.command("frame");
+    }
+    progress(ui, desk);
+}
+
+fn progress(ui: &mut Ui, desk: &Desk) {
+    let Some(done) = desk.link.progress.get().and_then(|progress| *progress) else {
+        return;
+    };
+    ui.separator();
+    match done {
+        Some(done) => ui.add(
+            egui::ProgressBar::new(done)
+                .desired_width(110.0)
+                .desired_height(8.0)
+                .fill(theme::ACCENT),
+        ),
+        None => ui.spinner(),
+    };
+    if ui
+        .add(Button::new("Stop (Esc)").sense(Sense::CLICK))
+        .clicked()
+    {
+        desk.link.stop_all_work();
+    }
+}
+
+/// For a layout from right to left.
+pub fn readout(ui: &mut Ui, desk: &Desk) {
+    let now = desk.sight.now;
+    let behind = desk.sight.usage.end.seconds() - now.cycle.seconds();
+    ui.add_space(8.0);
+    for (name, count) in [
+        ("step", now.step.0),
+        ("cycle", now.cycle.0),
+        ("frame", now.cycle.frame().0),
+    ] {
+        ui.label(
+            RichText::new(count.to_string())
+                .monospace()
+                .color(theme::ACCENT),
+        );
+        ui.weak(name);
+        ui.add_space(10.0);
+    }
+    if now.cycle < desk.sight.usage.end {
+        ui.colored_label(
+            theme::PAST,
+            format!("{} in the past", wording::duration(behind)),
+        );
+    }
+}

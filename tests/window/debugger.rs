@@ -1,0 +1,96 @@
+//! The debugger's window.
+
+use crate::harness::{Desktop, Window, poll};
+
+/// In the usual layout.
+const SCRUBBER_Y: usize = 480;
+const CONSOLE_PROMPT: [usize; 2] = [700, 786];
+
+/// Plays for some seconds, opens the debugger, and returns the frame that it shows.
+fn open_debugger(window: &Window) -> u16 {
+    window.wait_for_counter("play", |now| now.frame > 150);
+    window.press("F12");
+    window.wait_until("the debugger", |window| {
+        window
+            .screenshot()
+            .counter_bar()
+            .is_some_and(|([left, _], length)| left < 20 && length == 320)
+    });
+    command(window, "seek frame 150");
+    window
+        .wait_for_counter("frame 150", |now| (140..150).contains(&now.frame))
+        .frame
+}
+
+/// The prompt takes the focus in one painting, and the keys in a later one.
+fn command(window: &Window, line: &str) {
+    window.wait_until("the prompt", |window| {
+        window.click(CONSOLE_PROMPT);
+        (0..20).any(|up| {
+            window
+                .desktop
+                .pixel([CONSOLE_PROMPT[0], CONSOLE_PROMPT[1] + 10 - up])
+                == ACCENT
+        })
+    });
+    window.type_text(line);
+    window.press("Return");
+}
+
+const ACCENT: [u8; 3] = [0xFF, 0xB8, 0x4D];
+
+#[test]
+fn dragging_the_scrubber_moves_the_machine_both_ways() {
+    let desktop = Desktop::start();
+    let window = desktop.open(&[&desktop.rom("counter.gb")]);
+    let start = open_debugger(&window);
+
+    // The beam dims what it has not reached, so each stop is nudged until the cells can be read.
+    let frame_near = |x: usize, is_wanted: &dyn Fn(u16) -> bool| {
+        let mut nudges = (0..40).cycle();
+        window.wait_for("the machine to follow", |window| {
+            window.point_at([x + nudges.next()?, SCRUBBER_Y]);
+            std::thread::sleep(std::time::Duration::from_millis(100));
+            window
+                .screenshot()
+                .counter()
+                .map(|now| now.frame)
+                .filter(|&frame| is_wanted(frame))
+        })
+    };
+    window.point_at([600, SCRUBBER_Y]);
+    desktop.xdotool("mousedown 1");
+    let early = frame_near(200, &|frame| frame < start - 30);
+    frame_near(1100, &|frame| frame > early + 90);
+    frame_near(200, &|frame| frame < early + 30);
+    desktop.xdotool("mouseup 1");
+    window.quit();
+}
+
+#[test]
+fn a_breakpoint_stops_live_play_and_a_search_does_not_hold_up_quitting() {
+    let desktop = Desktop::start();
+    let window = desktop.open(&[&desktop.rom("counter.gb")]);
+    open_debugger(&window);
+    // Halfway through VBlank, when the picture of the count before is finished.
+    command(&window, "watch $ff80 if {$ff80} == 301");
+    command(&window, "continue");
+    window.wait_for_counter("the hit", |now| now.frame == 300);
+    command(&window, "delete");
+    command(&window, "frame 99999999");
+    window.quit();
+}
+
+#[test]
+fn the_layout_is_remembered() {
+    const MAPS_TAB: [usize; 2] = [1040, 38];
+    let desktop = Desktop::start();
+    let window = desktop.open(&[&desktop.rom("counter.gb")]);
+    open_debugger(&window);
+    window.click(MAPS_TAB);
+    let layout = poll(|| {
+        std::fs::read_to_string(desktop.path("config/yesterboy/debugger-layout.json")).ok()
+    });
+    assert!(layout.unwrap().contains(r#""Palettes"],"active":2"#));
+    window.quit();
+}
