@@ -43,8 +43,9 @@ test_rom overwrite
 game=$root/assets/wick
 awk -f "$game/art.awk" "$game/art.txt" >art.h
 sdasgb -o start.rel "$game/start.s"
+# The linker lists no static names, and the debugger should have them all.
 for part in main screen sound; do
-    sdcc -msm83 --opt-code-speed -I. -c "$game/$part.c"
+    sdcc -msm83 --opt-code-speed -Dstatic= -I. -c "$game/$part.c"
 done
 sdcc -msm83 --no-std-crt0 --code-loc 0x200 --data-loc 0xC100 -Wl-j -o wick.ihx \
     start.rel main.rel screen.rel sound.rel

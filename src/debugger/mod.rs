@@ -34,7 +34,9 @@ pub use calls::Call;
 pub use error::Error;
 pub use location::Location;
 pub use probe::Hit;
-pub use report::{Report, Stop, as_letter};
+#[cfg(feature = "desktop")]
+pub use report::as_letter;
+pub use report::{Report, Stop};
 pub use survey::{Chart, Survey};
 pub use symbols::Symbols;
 pub use syntax::{complete, is_blank, parse};
@@ -45,7 +47,7 @@ use forward::Goal;
 use work::Work;
 
 use crate::files::{FileError, rom};
-use crate::machine::{Cycle, Frame, Machine};
+use crate::machine::{Cycle, Machine};
 use crate::timeline::{Moment, Timeline};
 
 /// The flags of F, with their masks.
@@ -108,9 +110,9 @@ impl Debugger {
         )
     }
 
-    /// Runs the rest of this frame, as live play does, unless a breakpoint comes first.
-    pub fn play_frame(&mut self, timeline: &mut Timeline) -> Option<Stop> {
-        let goal = Goal::Cycle(Frame(timeline.position().frame().0 + 1).start());
+    /// Runs a stretch of live play, unless a breakpoint comes first.
+    pub fn play_until(&mut self, end: Cycle, timeline: &mut Timeline) -> Option<Stop> {
+        let goal = Goal::Cycle(end);
         let stop = self.run(
             goal,
             &mut Work {

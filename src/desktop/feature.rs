@@ -8,7 +8,7 @@ use super::emulation::Session;
 use super::game::Game;
 use super::shell::Shell;
 use super::{saves, timeline_bar, ui};
-use crate::machine::Machine;
+use crate::machine::{Cycle, Machine};
 
 /// Every feature, in the order in which they are shown and asked.
 pub fn features(shell: &mut Shell) -> Vec<Box<dyn Feature>> {
@@ -60,8 +60,8 @@ pub trait Companion: Any + Send {
     /// The timeline is there, and no frame has run.
     fn opened(&mut self, _session: &mut Session) {}
 
-    /// May run the next frame of live play itself, and returns whether it did.
-    fn run_frame(&mut self, _session: &mut Session) -> bool {
+    /// May run the next frame of live play itself, up to `end`, and returns whether it did.
+    fn run_frame(&mut self, _end: Cycle, _session: &mut Session) -> bool {
         false
     }
 

@@ -2,6 +2,7 @@
 
 use crate::harness::{Desktop, Window, poll};
 
+const ACCENT: [u8; 3] = [0xFF, 0xB8, 0x4D];
 /// In the usual layout.
 const SCRUBBER_Y: usize = 480;
 const CONSOLE_PROMPT: [usize; 2] = [700, 786];
@@ -16,10 +17,7 @@ fn open_debugger(window: &Window) -> u16 {
             .counter_bar()
             .is_some_and(|([left, _], length)| left < 20 && length == 320)
     });
-    command(window, "seek frame 150");
-    window
-        .wait_for_counter("frame 150", |now| (140..150).contains(&now.frame))
-        .frame
+    window.wait_for_counter("the paused game", |_| true).frame
 }
 
 /// The prompt takes the focus in one painting, and the keys in a later one.
@@ -36,8 +34,6 @@ fn command(window: &Window, line: &str) {
     window.type_text(line);
     window.press("Return");
 }
-
-const ACCENT: [u8; 3] = [0xFF, 0xB8, 0x4D];
 
 #[test]
 fn dragging_the_scrubber_moves_the_machine_both_ways() {
@@ -60,9 +56,9 @@ fn dragging_the_scrubber_moves_the_machine_both_ways() {
     };
     window.point_at([600, SCRUBBER_Y]);
     desktop.xdotool("mousedown 1");
-    let early = frame_near(200, &|frame| frame < start - 30);
-    frame_near(1100, &|frame| frame > early + 90);
-    frame_near(200, &|frame| frame < early + 30);
+    frame_near(200, &|frame| frame < start / 4);
+    frame_near(1100, &|frame| frame > start * 3 / 4);
+    frame_near(200, &|frame| frame < start / 4);
     desktop.xdotool("mouseup 1");
     window.quit();
 }
@@ -72,10 +68,13 @@ fn a_breakpoint_stops_live_play_and_a_search_does_not_hold_up_quitting() {
     let desktop = Desktop::start();
     let window = desktop.open(&[&desktop.rom("counter.gb")]);
     open_debugger(&window);
-    // Halfway through VBlank, when the picture of the count before is finished.
-    command(&window, "watch $ff80 if {$ff80} == 301");
+    // The count goes up in VBlank, while the screen still shows the one before.
+    command(&window, "watch $ff80 if value == 45");
     command(&window, "continue");
-    window.wait_for_counter("the hit", |now| now.frame == 300);
+    let hit = window.wait_for_counter("the hit", |now| now.frame % 256 == 44);
+    command(&window, "frame 9");
+    command(&window, "reverse-continue");
+    window.wait_for_counter("the same hit", |now| now == hit);
     command(&window, "delete");
     command(&window, "frame 99999999");
     window.quit();
@@ -83,7 +82,7 @@ fn a_breakpoint_stops_live_play_and_a_search_does_not_hold_up_quitting() {
 
 #[test]
 fn the_layout_is_remembered() {
-    const MAPS_TAB: [usize; 2] = [1040, 38];
+    const MAPS_TAB: [usize; 2] = [1038, 38];
     let desktop = Desktop::start();
     let window = desktop.open(&[&desktop.rom("counter.gb")]);
     open_debugger(&window);

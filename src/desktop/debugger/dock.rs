@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::desk::Desk;
 use super::panels::Panels;
 use super::scrubber::transport;
+use super::widgets::make_compact;
 use crate::desktop::shell::Shell;
 use crate::desktop::theme;
 use crate::files::disk;
@@ -69,8 +70,8 @@ impl Default for Layout {
             (146.0, tabs(&[Pane::Backtrace])),
         ]);
         let top = vec![
-            (336.0, tabs(&[Pane::Screen])),
-            (376.0, tabs(&[Pane::Disassembly])),
+            (342.0, tabs(&[Pane::Screen])),
+            (370.0, tabs(&[Pane::Disassembly])),
             (216.0, cpu),
             (
                 346.0,
@@ -246,6 +247,7 @@ impl Behavior<Pane> for Look<'_, '_> {
         let mut inner =
             ui.new_child(egui::UiBuilder::new().max_rect(rect.shrink2(egui::vec2(8.0, 5.0))));
         inner.shrink_clip_rect(rect);
+        make_compact(&mut inner);
         self.panels.show(*pane, &mut inner, self.desk);
         UiResponse::None
     }

@@ -276,12 +276,12 @@ impl Companion for Engine {
         self.link.print(Tone::Answer, [greeting]);
     }
 
-    fn run_frame(&mut self, session: &mut Session) -> bool {
+    fn run_frame(&mut self, end: Cycle, session: &mut Session) -> bool {
         if !self.is_open {
             return false;
         }
         let was_locked = session.timeline.machine().is_locked();
-        let stop = self.debugger.play_frame(&mut session.timeline);
+        let stop = self.debugger.play_until(end, &mut session.timeline);
         self.link
             .print(Tone::Message, self.debugger.take_messages());
         if let Some(stop) = stop {

@@ -160,7 +160,7 @@ impl Feature for DebuggerWindow {
                         shell,
                         requests: &mut requests,
                     };
-                    widgets::make_compact(ui);
+
                     scrubber::transport::obey_keys(ctx, desk);
                     dock.show(ui, &mut self.panels, desk);
                 }

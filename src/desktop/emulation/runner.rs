@@ -203,15 +203,11 @@ impl Runner {
     fn play_frame(&mut self) {
         let session = &mut self.session;
         session.take_over();
-        if !self
-            .companions
-            .iter_mut()
-            .any(|companion| companion.run_frame(session))
-        {
-            let dots = dots_to_next_picture(session.timeline.machine().beam());
-            session
-                .timeline
-                .run_until(session.timeline.position() + dots);
+        let end =
+            session.timeline.position() + dots_to_next_picture(session.timeline.machine().beam());
+        let mut companions = self.companions.iter_mut();
+        if !companions.any(|companion| companion.run_frame(end, session)) {
+            session.timeline.run_until(end);
         }
         session.sound.clear();
         session.timeline.machine().take_sound(&mut session.sound);

@@ -17,7 +17,7 @@ use crate::desktop::theme;
 use crate::desktop::ui::widgets;
 use crate::files::FileError;
 use crate::files::battery::{self, Keeper, Reason, Report, Store, Version, Versions};
-use crate::machine::Machine;
+use crate::machine::{Cycle, Machine};
 
 /// Why the game's last save is not on the disk, if it is not.
 type Failure = Published<Option<String>>;
@@ -234,7 +234,7 @@ impl Companion for Guard {
         }
     }
 
-    fn run_frame(&mut self, session: &mut Session) -> bool {
+    fn run_frame(&mut self, _: Cycle, session: &mut Session) -> bool {
         if let Some(keeper) = &mut self.keeper {
             keeper.look(&mut session.timeline, now());
         }

@@ -149,7 +149,7 @@ impl Graphics {
             .min((size.y - 18.0) / height as f32)
             .floor()
             .max(1.0);
-        let mut note = format!("40 objects of 8×{height}; those off the screen are dimmed");
+        let mut note = format!("8×{height}; dimmed when off the screen");
         for (index, [y, x, tile, flags]) in objects.into_iter().enumerate() {
             let cell = Rect::from_min_size(
                 room.min + size * vec2((index % 8) as f32, (index / 8) as f32),

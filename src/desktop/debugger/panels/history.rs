@@ -64,7 +64,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
         section(ui, entry_room, "NEWEST SNAPSHOTS, BY SIZE", &key),
         &map,
     );
-    let title = format!("DECAY BUFFER: {} BASES, BY AGE", map.deep.len());
+    let title = format!("DECAY BUFFER, BY AGE: {}", map.deep.len());
     paint_density(
         ui,
         section(ui, deep_room, &title, &[]),

@@ -201,7 +201,9 @@ impl<'a> Lane<'a> {
         for (column, values) in chart.levels().enumerate() {
             let Some(values) = values else { continue };
             let from = before.replace(values.last).unwrap_or(values.last);
-            let across = self.between(chart.start_of(column), chart.start_of(column + 1));
+            let across = self
+                .between(chart.start_of(column), chart.start_of(column + 1))
+                .expand(0.5);
             let line = Rangef::new(y(values.high.max(from)), y(values.low.min(from))).expand(0.75);
             self.painter.rect_filled(
                 Rect::from_x_y_ranges(across, line.max..=self.rect.bottom()),
@@ -212,8 +214,8 @@ impl<'a> Lane<'a> {
                 .rect_filled(Rect::from_x_y_ranges(across, line), 0, theme::GOOD);
         }
         self.painter.text(
-            room.left_top() + vec2(2.0, 0.0),
-            Align2::LEFT_TOP,
+            room.right_center() - vec2(10.0, 0.0),
+            Align2::RIGHT_CENTER,
             format!("{low} to {high}"),
             SMALL,
             theme::TEXT,
