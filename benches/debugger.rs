@@ -25,7 +25,13 @@ impl Debugger {
     fn start(workload: &Workload) -> Option<Debugger> {
         let mut command = Command::new(env!("CARGO_BIN_EXE_yesterboy"));
         command.arg("debug").arg(workload.rom.as_ref()?);
-        command.args(["--json", "--script", "-", "--model", &workload.model]);
+        command.args([
+            "--json",
+            "--script",
+            "-",
+            "--model",
+            &workload.model.to_string(),
+        ]);
         command.args(
             workload
                 .input

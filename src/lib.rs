@@ -7,6 +7,14 @@
 #![doc = include_str!("../examples/rewind.rs")]
 //! ```
 #![warn(missing_docs)]
+#![cfg_attr(
+    not(feature = "desktop"),
+    allow(dead_code, reason = "the window is the only user of some of the core")
+)]
+
+// Lets the tests' shared code name the library as the other crates do.
+#[cfg(test)]
+extern crate self as yesterboy;
 
 mod cli;
 mod debugger;

@@ -12,7 +12,7 @@ use std::process::{Command, ExitCode};
 
 use clap::Parser;
 use cpu_time::ThreadTime;
-use yesterboy::{Buttons, Emulator, Model};
+use yesterboy::{Buttons, Emulator};
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
@@ -68,12 +68,8 @@ fn measure_all(arguments: &Arguments) -> Result<()> {
         let rom = workload
             .rom
             .ok_or("a workload is missing; run tools/fill-test-cache")?;
-        let model = if workload.model == "cgb" {
-            Model::Cgb
-        } else {
-            Model::Dmg
-        };
-        let mut game = Emulator::open(&rom, Some(model))?;
+
+        let mut game = Emulator::open(&rom, Some(workload.model))?;
         println!("{name}");
         let sights = play(&mut game, arguments)?;
         println!(

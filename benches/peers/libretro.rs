@@ -56,7 +56,7 @@ pub fn find(name: &str) -> Result<PathBuf> {
 /// Frames per CPU second, without the time to load.
 pub fn speed(core: &Path, rom: &Path, workload: &Workload) -> Result<f64> {
     let held_by_frame = held_by_frame(workload)?;
-    IS_CGB.store(workload.model == "cgb", Relaxed);
+    IS_CGB.store(workload.model == yesterboy::Model::Cgb, Relaxed);
     let path = CString::new(rom.as_os_str().as_encoded_bytes())?;
     let bytes = fs::read(rom)?;
     let game = GameInfo {

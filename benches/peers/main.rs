@@ -140,7 +140,7 @@ fn bench_yesterboy(binary: &Path, rom: &Path, workload: &Workload) -> Result<Rep
     command.arg("bench").arg(rom).stdin(Stdio::null());
     command.args([
         "--model",
-        &workload.model,
+        &workload.model.to_string(),
         "--frames",
         &workload.frames.to_string(),
         "--json",

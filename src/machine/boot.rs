@@ -42,10 +42,6 @@ impl BootRom {
         (self.0.len() == LONG_BOOT_ROM) == (model == Model::Cgb)
     }
 
-    pub fn bytes(&self) -> &[u8] {
-        &self.0
-    }
-
     pub(super) fn read(&self, address: u16) -> Option<u8> {
         let byte = self.0.get(usize::from(address));
         byte.copied().filter(|_| !HEADER_PAGE.contains(&address))

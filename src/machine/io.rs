@@ -15,6 +15,7 @@ pub const TMA: u16 = 0xFF06;
 pub const TAC: u16 = 0xFF07;
 pub const IF: u16 = 0xFF0F;
 pub const NR10: u16 = 0xFF10;
+const WAVE_RAM_END: u16 = 0xFF3F;
 pub const LCDC: u16 = 0xFF40;
 pub const STAT: u16 = 0xFF41;
 pub const SCY: u16 = 0xFF42;
@@ -71,7 +72,7 @@ impl Machine {
                 self.sync_counter(now);
                 self.sync_video(now);
             }
-            NR10..LCDC | PCM12 | PCM34 => {
+            NR10..=WAVE_RAM_END | PCM12 | PCM34 => {
                 let clock = self.sync_apu(now);
                 return self.state.apu.read(address, clock);
             }
@@ -136,7 +137,7 @@ impl Machine {
             DIV => self.reset_divider(now, DividerReset::Plain),
             SB..=TAC => self.write_counter_register(address, value, now),
             IF | IE => self.write_interrupt_register(address, value, now),
-            NR10..LCDC => {
+            NR10..=WAVE_RAM_END => {
                 let clock = self.sync_apu(now);
                 self.state.apu.write(address, value, clock, &mut self.mixer);
             }

@@ -59,14 +59,13 @@ use scheduler::Scheduler;
 
 pub use boot::BootRom;
 pub use buttons::Buttons;
-pub use cpu::{Cpu, Register};
+pub use cpu::Register;
 pub use input::Input;
 pub use model::Model;
 pub use observer::{Access, Accessor, Observer, Unobserved, View};
 pub use output::{Output, PICTURE_LEAD};
 pub use picture::{Picture, Pixel};
 pub use ppu::{Beam, Layers};
-pub use sgb::Border;
 pub use state::State;
 pub use time::{Cycle, Frame, Step};
 
@@ -130,10 +129,6 @@ impl Machine {
 
     pub fn rom(&self) -> &Rom {
         &self.rom
-    }
-
-    pub fn boot_rom(&self) -> Option<&BootRom> {
-        self.boot_rom.as_ref()
     }
 
     pub fn model(&self) -> Model {

@@ -55,7 +55,7 @@ impl Machine {
         let (timing, start) = (self.state.console.timing(), self.state.clock);
         let reset_at = start + u64::from(timing.switch_divider_reset);
         let reset = match self.state.console.double_speed.get() {
-            true => DividerReset::Plain,
+            true => DividerReset::SlowingDown,
             false => DividerReset::SpeedingUp,
         };
         self.reset_divider(reset_at, reset);

@@ -27,6 +27,7 @@ pub enum DividerReset {
     Plain,
     /// In the switch to double speed, the counter's low byte takes one more step first.
     SpeedingUp,
+    SlowingDown,
 }
 
 /// How often bit `bit` of a counter falls while it gains `ticks`.
@@ -114,7 +115,8 @@ impl Timer {
     pub fn reset_divider(&mut self, reset: DividerReset) {
         if reset == DividerReset::SpeedingUp {
             self.change_input(|timer| {
-                timer.divider = timer.divider & 0xFF00 | (timer.divider & 0xFF) + 4 & 0xFF
+                let [low, high] = timer.divider.to_le_bytes();
+                timer.divider = u16::from_le_bytes([low.wrapping_add(4), high]);
             });
         }
         self.change_input(|timer| timer.divider = 0);

@@ -32,8 +32,6 @@ pub struct HistoryMap {
 
 #[derive(Clone, Copy, Debug)]
 pub struct MapEntry {
-    pub cycle: Cycle,
-    pub offset: usize,
     pub length: usize,
     pub is_base: bool,
 }
@@ -59,21 +57,16 @@ impl Timeline {
 
     pub fn map(&self) -> HistoryMap {
         let arena = self.history.arena();
-        let entry = |index| {
-            let (entry, span) = (arena.get(index)?, arena.span_of(index)?);
-            Some(MapEntry {
-                cycle: entry.at.cycle,
-                offset: span.start,
-                length: span.len(),
-                is_base: entry.kind == Kind::Base,
-            })
-        };
+        let entries = arena.entries().map(|entry| MapEntry {
+            length: entry.data.len(),
+            is_base: entry.kind == Kind::Base,
+        });
         let (shape, deep) = (arena.shape().clone(), &self.history.line().bases);
         HistoryMap {
             capacity: shape.capacity,
             data: shape.data,
             info: shape.info,
-            entries: (0..arena.len()).filter_map(entry).collect(),
+            entries: entries.collect(),
             deep: deep.iter().map(|base| base.at.cycle).collect(),
         }
     }

@@ -21,7 +21,7 @@ pub mod tests;
 pub use self::copy::{Take, translate};
 pub use self::event::Event;
 pub use self::excerpt::{Clip, Excerpt};
-pub use self::manage::{BranchInfo, HistoryMap, MapEntry};
+pub use self::manage::{BranchInfo, HistoryMap};
 use self::player::{LONGEST_STRETCH, Player};
 pub use self::player::{Offset, Watcher};
 use self::ring::FineRing;

@@ -1,8 +1,11 @@
 //! Every way to a moment must end where a plain run of the machine does.
 
+use std::path::Path;
+
 use super::*;
 use crate::history::SplitMix;
 use crate::machine::{Frame, Model, Observer, View};
+use crate::public;
 
 const BUSY: &[u8] = include_bytes!("../../test-roms/busy.gb");
 const COUNTER: &[u8] = include_bytes!("../../test-roms/counter.gb");
@@ -130,6 +133,45 @@ fn assert_seeks_match_a_plain_run(timeline: &mut Timeline, mut plain: PlainRun) 
     assert_eq!(timeline.end(), end, "seeking cuts nothing");
 }
 
+/// Plays a public ROM with input in mid-frame, and seeks about in it.
+fn assert_rewinds_exactly(path: &Path, model: Model, frames: u64, budget: usize) {
+    let rom = crate::files::rom::open(path).unwrap().rom;
+    let machine = Machine::new(rom, model, None);
+    let mut timeline = Timeline::new(machine.clone(), budget);
+    timeline.set_script(random_script(frames, 1));
+    play(&mut timeline, frames);
+    println!("{}", path.display());
+    assert_seeks_match_a_plain_run(
+        &mut timeline,
+        PlainRun::new(machine, random_script(frames, 1)),
+    );
+}
+
+#[test]
+fn every_workload_rewinds_exactly_also_when_its_arena_wraps() {
+    for workload in public::workloads() {
+        let Some(path) = workload.rom else {
+            return public::skip("rewinding the workloads");
+        };
+        for budget in [DEFAULT_BUDGET, 128 * KIB] {
+            assert_rewinds_exactly(&path, workload.model, 3000, budget);
+        }
+    }
+}
+
+#[test]
+fn every_public_test_rom_rewinds_exactly() {
+    for manifest in ["shootout", "gbmicrotest", "homebrew"] {
+        for case in public::cases(manifest) {
+            let Some(path) = case.file(&case.rom) else {
+                public::skip(&format!("rewinding {manifest}"));
+                break;
+            };
+            assert_rewinds_exactly(&path, case.model, 40, MIB);
+        }
+    }
+}
+
 fn plain_run(rom: &[u8], model: Model, frames: u64) -> PlainRun {
     PlainRun::new(power_on(rom, model), random_script(frames, 1))
 }
@@ -146,7 +188,7 @@ fn a_seek_to_any_cycle_equals_a_plain_run_in_bytes_picture_and_serial_output() {
 #[test]
 fn every_cycle_stays_exact_after_the_arena_has_wrapped_many_times() {
     let mut timeline = played(BUSY, Model::Cgb, 24 * KIB, 2400);
-    let in_arena = timeline.end().0 - timeline.map().entries[0].cycle.0;
+    let in_arena = timeline.end().0 - timeline.history.arena().get(0).unwrap().at.cycle.0;
     assert!(in_arena < timeline.end().0 / 5, "{:?}", timeline.usage());
     assert_seeks_match_a_plain_run(&mut timeline, plain_run(BUSY, Model::Cgb, 2400));
 }

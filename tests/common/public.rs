@@ -10,6 +10,8 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
+use yesterboy::Model;
+
 /// The manifests of tests, each with the repository that holds its ROMs.
 pub const MANIFESTS: [(&str, &str); 5] = [
     ("shootout", "GBEmulatorShootout"),
@@ -25,7 +27,7 @@ pub struct Case {
     pub repository: &'static str,
     pub suite: String,
     pub rom: String,
-    pub model: String,
+    pub model: Model,
     pub frames: u64,
     pub check: String,
     pub expected: String,
@@ -44,7 +46,7 @@ pub struct Workload {
     pub name: String,
     /// `None` if the cache lacks it.
     pub rom: Option<PathBuf>,
-    pub model: String,
+    pub model: Model,
     pub frames: u64,
     pub input: Option<PathBuf>,
 }
@@ -90,6 +92,14 @@ pub fn table<const COLUMNS: usize>(name: &str) -> Vec<[String; COLUMNS]> {
     text.lines().skip(1).map(row).collect()
 }
 
+fn model_named(name: &str) -> Model {
+    match name {
+        "dmg" => Model::Dmg,
+        "cgb" => Model::Cgb,
+        _ => panic!("no manifest should name the model {name}"),
+    }
+}
+
 /// The tests of one of the `MANIFESTS`.
 pub fn cases(manifest: &str) -> Vec<Case> {
     let (_, repository) = MANIFESTS
@@ -100,7 +110,7 @@ pub fn cases(manifest: &str) -> Vec<Case> {
         repository,
         suite,
         rom,
-        model,
+        model: model_named(&model),
         frames: frames.parse().expect("a number of frames"),
         check,
         expected,
@@ -115,7 +125,7 @@ pub fn workloads() -> Vec<Workload> {
     let workload = |[name, rom, model, frames, input]: [String; 5]| Workload {
         name,
         rom: cached(Path::new("database").join(rom)),
-        model,
+        model: model_named(&model),
         frames: frames.parse().expect("a number of frames"),
         input: (input != "-").then(|| ours("workloads").join(input)),
     };

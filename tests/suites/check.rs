@@ -63,7 +63,7 @@ pub fn run(case: &Case, output: &Path) -> Result<Verdict> {
         .arg(case.file(&case.rom).ok_or("the ROM has gone")?);
     command.args([
         "--model",
-        &case.model,
+        &case.model.to_string(),
         "--frames",
         &case.frames.to_string(),
         "--json",

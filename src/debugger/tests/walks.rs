@@ -412,11 +412,7 @@ fn every_stop_in_real_games_equals_a_plain_run() {
             public::skip(&format!("the debugger's walk in {}", workload.name));
             continue;
         };
-        let model = if workload.model == "cgb" {
-            Model::Cgb
-        } else {
-            Model::Dmg
-        };
+        let model = workload.model;
         let script = workload
             .input
             .map(|path| Script::read(&path).unwrap())

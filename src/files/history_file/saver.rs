@@ -67,7 +67,8 @@ impl Saver {
                 battery,
                 ..label
             };
-            report.send(write(&path, store, &drained, &label, &take))
+            // Nobody listens if the saver has been dropped.
+            let _ = report.send(write(&path, store, &drained, &label, &take));
         });
         let blocks = Some(blocks);
         self.save = Some(Save { blocks, outcome });

@@ -175,11 +175,6 @@ impl Arena {
         })
     }
 
-    /// Where an entry's data lies.
-    pub fn span_of(&self, index: usize) -> Option<Range<usize>> {
-        self.record_of(index).map(Record::span)
-    }
-
     pub fn entries(&self) -> impl DoubleEndedIterator<Item = Entry<'_>> {
         self.entries_in(0..self.len())
     }

@@ -125,8 +125,8 @@ impl Apu {
     /// The APU must be caught up.
     pub fn divider_reset(&mut self, reset: DividerReset, clock: ApuClock, mixer: &mut Mixer) {
         // The switch to single speed clears a bit that has only just risen before the APU sees it.
-        let leaves_double_speed = matches!(reset, DividerReset::SpeedSwitch) && clock.double_speed;
-        let unseen = leaves_double_speed && !clock.m_cycles_later(-1).div_apu_is_high();
+        let unseen =
+            reset == DividerReset::SlowingDown && !clock.m_cycles_later(-1).div_apu_is_high();
         if self.powered.get() && clock.div_apu_is_high() && !unseen {
             self.div_apu_falls(clock, mixer);
         }

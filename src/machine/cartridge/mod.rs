@@ -23,7 +23,7 @@ mod tests;
 
 use bytemuck::Zeroable;
 
-pub use header::{Header, LOGO_RANGE, Mapper, RomWarning, has_logo, title_of};
+pub use header::{Header, Mapper, has_logo, title_of};
 pub use huc3::Huc3Time;
 pub use rom::{Rom, RomError};
 pub use rtc::RtcTime;

@@ -120,7 +120,9 @@ impl Ppu {
     pub fn is_in_hblank(&self, console: Console) -> bool {
         match self.line {
             _ if !self.lcdc.lcd_on() => true,
-            1..=FIRST_VBLANK_LINE if self.position < console.timing().hblank_dma_ends => true,
+            line @ 1.. if self.position < console.timing().hblank_dma_ends => {
+                line <= FIRST_VBLANK_LINE
+            }
             FIRST_VBLANK_LINE.. => false,
             _ => !self.is_drawing(console.timing().hblank_dma),
         }

@@ -79,7 +79,7 @@ impl Ppu {
             & high_until(timing.oam_signal_ends);
         let (hblank, vblank, oam) = match self.line {
             0 => (0, high_until(timing.vblank_signal_ends), oam),
-            ..FIRST_VBLANK_LINE => (high_until(timing.hblank_signal_ends), 0, oam),
+            1..FIRST_VBLANK_LINE => (high_until(timing.hblank_signal_ends), 0, oam),
             FIRST_VBLANK_LINE => {
                 let vblank = high_from(timing.vblank_signal_begins);
                 (!vblank, vblank, oam)
@@ -163,7 +163,7 @@ impl Ppu {
     fn compared_line(&self, timing: &Timing) -> Option<u8> {
         let previous_until = match self.line {
             0 => return Some(0),
-            ..FIRST_VBLANK_LINE => timing.compare_ends,
+            1..FIRST_VBLANK_LINE => timing.compare_ends,
             _ => timing.compare_ends_in_vblank,
         };
         match (self.line, self.position) {

@@ -25,7 +25,8 @@ static LANES: [[u16x8; 256]; 2] = {
             let lane = if plane >> bit & 1 != 0 { u16::MAX } else { 0 };
             (lanes[7 - bit], mirrored[bit], bit) = (lane, lane, bit + 1);
         }
-        (table[0][plane], table[1][plane]) = (u16x8::new(lanes), u16x8::new(mirrored));
+        (table[0][plane], table[1][plane]) =
+            (u16x8::from_array(lanes), u16x8::from_array(mirrored));
         plane += 1;
     }
     table
@@ -59,7 +60,7 @@ impl Strip {
 
     #[inline(always)]
     fn load(&self, x: u8) -> u16x8 {
-        u16x8::new(self.0[usize::from(x)..][..8].try_into().unwrap_or_default())
+        u16x8::from_array(self.0[usize::from(x)..][..8].try_into().unwrap_or_default())
     }
 
     #[inline(always)]
@@ -246,7 +247,7 @@ impl Ppu {
     #[inline(always)]
     fn tile_row(&self, address: usize, attributes: Attributes) -> TileRow {
         let lanes = &LANES[usize::from(attributes.flips_x())];
-        let address = address % (2 * VRAM_BANK) & !1;
+        let address = (address % (2 * VRAM_BANK)) & !1;
         TileRow {
             low: lanes[usize::from(self.vram[address])],
             high: lanes[usize::from(self.vram[address + 1])],

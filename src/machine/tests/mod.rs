@@ -121,13 +121,9 @@ fn every_path_agrees_on_the_public_test_roms() {
                 public::skip(&format!("canonical bytes on {manifest}"));
                 break;
             };
-            let model = if case.model == "cgb" {
-                Model::Cgb
-            } else {
-                Model::Dmg
-            };
+
             let rom = crate::files::rom::open(&path).unwrap().rom;
-            assert_every_path_agrees(&rom, model, &legs, &case.rom);
+            assert_every_path_agrees(&rom, case.model, &legs, &case.rom);
         }
     }
 }

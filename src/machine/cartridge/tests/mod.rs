@@ -10,6 +10,7 @@ use std::fmt;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use super::header::{LOGO_RANGE, RomWarning};
 use super::*;
 
 const KIB: usize = 1024;
