@@ -134,8 +134,9 @@ fn assert_seeks_match_a_plain_run(timeline: &mut Timeline, mut plain: PlainRun) 
 }
 
 /// Plays a public ROM with input in mid-frame, and seeks about in it.
-fn assert_rewinds_exactly(path: &Path, model: Model, frames: u64, budget: usize) {
+fn assert_rewinds_exactly(path: &Path, model: Option<Model>, frames: u64, budget: usize) {
     let rom = crate::files::rom::open(path).unwrap().rom;
+    let model = model.unwrap_or(rom.preferred_model());
     let machine = Machine::new(rom, model, None);
     let mut timeline = Timeline::new(machine.clone(), budget);
     timeline.set_script(random_script(frames, 1));
@@ -154,7 +155,7 @@ fn every_workload_rewinds_exactly_also_when_its_arena_wraps() {
             return public::skip("rewinding the workloads");
         };
         for budget in [DEFAULT_BUDGET, 128 * KIB] {
-            assert_rewinds_exactly(&path, workload.model, 3000, budget);
+            assert_rewinds_exactly(&path, Some(workload.model), 3000, budget);
         }
     }
 }

@@ -27,13 +27,19 @@ pub struct Case {
     pub repository: &'static str,
     pub suite: String,
     pub rom: String,
-    pub model: Model,
+    /// `None` leaves the choice to the header.
+    pub model: Option<Model>,
     pub frames: u64,
     pub check: String,
     pub expected: String,
 }
 
 impl Case {
+    pub fn model_name(&self) -> String {
+        self.model
+            .map_or("auto".to_owned(), |model| model.to_string())
+    }
+
     /// A file of this test's repository, if the cache has it.
     pub fn file(&self, path: &str) -> Option<PathBuf> {
         cached(Path::new(self.repository).join(path))
@@ -110,7 +116,7 @@ pub fn cases(manifest: &str) -> Vec<Case> {
         repository,
         suite,
         rom,
-        model: model_named(&model),
+        model: (model != "auto").then(|| model_named(&model)),
         frames: frames.parse().expect("a number of frames"),
         check,
         expected,

@@ -63,7 +63,7 @@ pub fn run(case: &Case, output: &Path) -> Result<Verdict> {
         .arg(case.file(&case.rom).ok_or("the ROM has gone")?);
     command.args([
         "--model",
-        &case.model.to_string(),
+        &case.model_name(),
         "--frames",
         &case.frames.to_string(),
         "--json",

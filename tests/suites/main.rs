@@ -82,7 +82,7 @@ fn name_of(manifest: &str, case: &Case) -> String {
     format!(
         "{manifest}/{}@{}",
         Path::new(path).with_extension("").display(),
-        case.model
+        case.model_name()
     )
 }
 

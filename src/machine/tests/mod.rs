@@ -123,7 +123,8 @@ fn every_path_agrees_on_the_public_test_roms() {
             };
 
             let rom = crate::files::rom::open(&path).unwrap().rom;
-            assert_every_path_agrees(&rom, case.model, &legs, &case.rom);
+            let model = case.model.unwrap_or(rom.preferred_model());
+            assert_every_path_agrees(&rom, model, &legs, &case.rom);
         }
     }
 }
