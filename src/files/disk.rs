@@ -37,8 +37,17 @@ pub fn read_if_present(path: &Path, limit: usize) -> Result<Option<Vec<u8>>, Fil
 
 /// Reads a stream to its end, and gives up as soon as it passes `limit` bytes.
 pub fn read_limited(stream: impl Read, limit: usize) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    stream.take(limit as u64 + 1).read_to_end(&mut bytes)?;
+    read_limited_after(Vec::new(), stream, limit)
+}
+
+/// Like [`read_limited`], for a stream that goes on from `bytes`.
+pub fn read_limited_after(
+    mut bytes: Vec<u8>,
+    stream: impl Read,
+    limit: usize,
+) -> io::Result<Vec<u8>> {
+    let room = limit.saturating_sub(bytes.len());
+    stream.take(room as u64 + 1).read_to_end(&mut bytes)?;
     if bytes.len() > limit {
         return Err(too_large(limit));
     }

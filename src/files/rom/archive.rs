@@ -3,20 +3,29 @@
 use std::io::{Cursor, Read};
 use std::path::Path;
 
-use flate2::read::GzDecoder;
+use flate2::bufread::GzDecoder;
 use zip::ZipArchive;
 
-use super::content::{self, Content};
+use super::content::{self, Content, GZIP_MAGIC};
 use super::{OpenError, ROM_EXTENSIONS, SIZE_LIMIT, has_extension};
-use crate::files::disk::read_limited;
+use crate::files::disk::{read_limited, read_limited_after};
 
-/// The most files that a zip may hold. The start of each one is unpacked to judge it.
+/// The most entries that an archive may hold. The start of each one is unpacked to judge it.
 const ENTRY_LIMIT: usize = 4096;
 
 type Zip<'a> = ZipArchive<Cursor<&'a [u8]>>;
 
-pub fn unpack_gzip(bytes: &[u8]) -> Result<Vec<u8>, OpenError> {
-    read_limited(GzDecoder::new(bytes), SIZE_LIMIT).map_err(unreadable)
+/// A gzip file is one or more members, as `bgzip` writes them, and perhaps padding after them.
+pub fn unpack_gzip(mut packed: &[u8]) -> Result<Vec<u8>, OpenError> {
+    let mut bytes = Vec::new();
+    for _ in 0..ENTRY_LIMIT {
+        let member = GzDecoder::new(&mut packed);
+        bytes = read_limited_after(bytes, member, SIZE_LIMIT).map_err(unreadable)?;
+        if !packed.starts_with(GZIP_MAGIC) {
+            return Ok(bytes);
+        }
+    }
+    Err(too_many_entries())
 }
 
 /// Unpacks the entry that is named, or else the only ROM.
@@ -48,8 +57,7 @@ pub fn unpack_zip(bytes: &[u8], entry: Option<&str>) -> Result<Vec<u8>, OpenErro
 /// The index and name of each entry that seems to be a ROM.
 fn list_roms(zip: &mut Zip) -> Result<Vec<(usize, String)>, OpenError> {
     if zip.len() > ENTRY_LIMIT {
-        let cause = format!("it holds more than {ENTRY_LIMIT} files");
-        return Err(unreadable(cause));
+        return Err(too_many_entries());
     }
     let mut roms = Vec::new();
     for index in 0..zip.len() {
@@ -83,6 +91,10 @@ fn judge_entry(zip: &mut Zip, index: usize) -> Option<Content> {
 fn is_clutter(name: &str) -> bool {
     let is_fork = |part: &str| part == "__MACOSX" || part.starts_with("._");
     name.ends_with(['/', '\\']) || name.split(['/', '\\']).any(is_fork)
+}
+
+fn too_many_entries() -> OpenError {
+    unreadable(format!("it holds more than {ENTRY_LIMIT} entries"))
 }
 
 fn unreadable(cause: impl ToString) -> OpenError {

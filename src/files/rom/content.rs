@@ -1,12 +1,18 @@
 //! What a file seems to be, by its bytes alone.
 
+use std::ops::Range;
+
 use super::patch;
 use crate::files::{history_file, state, text};
 use crate::machine::cartridge::has_logo;
 
 /// The size of the header that some old cartridge copiers put in front of a ROM.
 pub const COPIER_HEADER_SIZE: usize = 512;
+const ENTRY_POINT: usize = 0x100;
+const CHECKED_FIELDS: Range<usize> = 0x134..0x14D;
 const HEADER_END: usize = 0x150;
+/// `nop` and `jp`, with which nearly every game starts.
+const USUAL_ENTRY: [u8; 2] = [0x00, 0xC3];
 /// How much of a file's start [`judge`] looks at.
 pub const BYTES_NEEDED: usize = COPIER_HEADER_SIZE + HEADER_END;
 
@@ -24,12 +30,14 @@ pub enum Content {
     Unknown,
 }
 
+pub const GZIP_MAGIC: &[u8] = b"\x1F\x8B\x08";
+
 /// Bytes at an offset, and what they mark.
 const SIGNATURES: &[(usize, &[u8], Content)] = &[
     (0, b"PK\x03\x04", Content::Zip),
     (0, b"PK\x05\x06", Content::Zip),
     (0, b"PK\x07\x08", Content::Zip),
-    (0, b"\x1F\x8B\x08", Content::Gzip),
+    (0, GZIP_MAGIC, Content::Gzip),
     (0, b"7z\xBC\xAF\x27\x1C", Content::OtherArchive("a 7z")),
     (0, b"Rar!\x1A\x07", Content::OtherArchive("a RAR")),
     (0, b"\xFD7zXZ\0", Content::OtherArchive("an xz")),
@@ -75,6 +83,9 @@ pub fn judge(start: &[u8], size: usize) -> Content {
     if has_logo(after_copier_header) || has_spare_block && has_checksum(after_copier_header) {
         return Content::RomAfterCopierHeader;
     }
+    if has_checksum(start) && start[ENTRY_POINT..].starts_with(&USUAL_ENTRY) {
+        return Content::Rom;
+    }
     Content::Unknown
 }
 
@@ -97,10 +108,12 @@ fn recognise(start: &[u8], size: usize) -> Option<Content> {
 
 fn has_checksum(rom: &[u8]) -> bool {
     let subtract = |sum: u8, &byte: &u8| sum.wrapping_sub(byte).wrapping_sub(1);
-    rom.len() >= HEADER_END && rom[0x134..0x14D].iter().fold(0, subtract) == rom[0x14D]
+    rom.len() >= HEADER_END
+        && rom[CHECKED_FIELDS].iter().fold(0, subtract) == rom[CHECKED_FIELDS.end]
 }
 
-/// UTF-8 in any script, or mostly ASCII in another encoding.
+/// No control characters, in UTF-8, in a code page with spaces or lines, or in UTF-16 that is
+/// mostly ASCII.
 fn is_text(start: &[u8]) -> bool {
     let Ok(text) = text::decode(start) else {
         return false;
@@ -108,6 +121,8 @@ fn is_text(start: &[u8]) -> bool {
     let is_binary = |character: char| character.is_control() && !character.is_whitespace();
     // The last character may have been cut in two.
     let is_utf8 = str::from_utf8(start).map_or_else(|error| error.error_len().is_none(), |_| true);
+    let is_code_page = !start.contains(&0) && start.iter().any(u8::is_ascii_whitespace);
     let ascii = text.chars().filter(char::is_ascii).count();
-    !text.contains(is_binary) && (is_utf8 || ascii * 4 >= text.chars().count() * 3)
+    let is_mostly_ascii = ascii * 4 >= text.chars().count() * 3;
+    !text.contains(is_binary) && (is_utf8 || is_code_page || is_mostly_ascii)
 }

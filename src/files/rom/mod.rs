@@ -28,6 +28,8 @@ const LISTED_ROMS: usize = 20;
 pub enum OpenError {
     #[error("not a Game Boy ROM: it seems to be {0}")]
     OtherContent(&'static str),
+    #[error("not a Game Boy ROM: it has neither the logo nor a known mapper in its header")]
+    NoHeader,
     #[error("it is {0} archive, and only zip and gzip are read; unpack it first")]
     OtherArchive(&'static str),
     #[error("the archive cannot be unpacked: {0}")]
@@ -43,7 +45,7 @@ pub enum OpenError {
     )]
     SeveralRoms(Vec<String>),
     #[error(transparent)]
-    Rom(#[from] RomError),
+    Rom(RomError),
 }
 
 fn list(names: &[String]) -> String {
@@ -70,8 +72,13 @@ pub fn open(path: &Path) -> Result<RomFile, FileError> {
 }
 
 /// The file that a ROM's path leads to or into.
+pub fn file_of(path: &Path) -> &Path {
+    split_entry(path).0
+}
+
+/// Reads the [`file_of`] a path.
 pub fn read_file(path: &Path) -> Result<Vec<u8>, FileError> {
-    disk::read(split_entry(path).0, SIZE_LIMIT)
+    disk::read(file_of(path), SIZE_LIMIT)
 }
 
 /// Like [`open`], for a file that has been read already.
@@ -79,13 +86,18 @@ pub fn from_bytes(bytes: Vec<u8>, path: &Path) -> Result<RomFile, FileError> {
     let (file, entry) = split_entry(path);
     let mut notes = Vec::new();
     let bytes = unpack(bytes, entry.as_deref()).in_file(file)?;
-    if has_extension(path, &battery::EXTENSIONS) && !is_evident(&bytes) {
+    if has_extension(path, &battery::EXTENSIONS) && !bytes.is_empty() && !is_evident(&bytes) {
         return Err(OpenError::OtherContent("a battery save")).in_file(path);
     }
     let bytes = bare_rom(bytes, &mut notes).in_file(path)?;
     let bytes = apply_patch(bytes, path, &mut notes)?;
     let size = bytes.len();
-    let rom = Rom::new(bytes).in_file(path)?;
+    let has_header = is_evident(&bytes);
+    let explain = |error| match error {
+        RomError::UnknownMapper(_) if !has_header => OpenError::NoHeader,
+        error => OpenError::Rom(error),
+    };
+    let rom = Rom::new(bytes).map_err(explain).in_file(path)?;
     notes.extend(rom.warnings().iter().map(ToString::to_string));
     Ok(RomFile { rom, size, notes })
 }

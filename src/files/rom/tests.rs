@@ -64,19 +64,31 @@ fn a_rom_is_the_same_however_it_is_named_or_wrapped() {
         ("game/._busy.gb", BUSY),
         ("game/busy", BUSY),
     ]);
-    let files: [(&str, &[u8]); 7] = [
+    let (front, back) = BUSY.split_at(0x5000);
+    let gzip_in_members = [gzip(front), gzip(back), vec![0; 100]].concat();
+    let files: [(&str, &[u8]); 8] = [
         ("ゲーム 1.GBC", BUSY),
         ("no extension", BUSY),
         ("not packed.zip", BUSY),
         ("copied.gb", &behind_header),
         ("packed.gb", &untidy_zip),
         ("busy.gb.gz", &gzip(BUSY)),
+        ("members.gz", &gzip_in_members),
         ("both.zip", &zip(&[("busy.gb", &behind_header)])),
     ];
     for file in files {
         let opened = open_first(&[file]).unwrap();
         assert_eq!(opened.rom.hash(), rom(BUSY).hash(), "{}", file.0);
     }
+}
+
+#[test]
+fn a_rom_without_the_logo_is_known_by_the_rest_of_its_header() {
+    let mut bytes = BATTERY.to_vec();
+    bytes[0x104..0x134].fill(0);
+    let opened = open_first(&[("game.zip", &zip(&[("game.bin", &bytes)]))]).unwrap();
+    assert_eq!(opened.rom.bytes(), bytes);
+    assert!(!battery::is_likely_save(Path::new("game"), &bytes));
 }
 
 #[test]
@@ -117,12 +129,14 @@ fn what_is_no_rom_is_refused_as_what_it_seems_to_be() {
         (BUSY[..0x140].to_vec(), "too few"),
         ("Прочти меня\r\n".repeat(99).into_bytes(), "a text file"),
         (utf16, "a text file"),
+        (b"\xCF\xF0\xEE\xF7\xF2\xE8 ".repeat(99), "a text file"),
         (starting(b"\x89PNG\r\n"), "a PNG picture"),
         (
             starting(b"\x2E\0\0\xEA\x24\xFF\xAE\x51"),
             "Game Boy Advance",
         ),
         (starting(b"NES\x1A"), "an NES ROM"),
+        (starting(b"\x01"), "neither the logo nor a known mapper"),
         (starting(b"7z\xBC\xAF\x27\x1C"), "a 7z archive"),
         (gzip(&starting(b"NES\x1A")), "an NES ROM"),
         (zip(&[("readme.gb", b"Soon")]), "no Game Boy ROM"),
