@@ -91,7 +91,9 @@ fn describe(path: &Path) -> Result<Description, FileError> {
         return Ok(describe_bess(&Bess::decode(&bytes).in_file(path)?));
     }
     if battery::is_likely_save(path, &bytes) {
-        return Ok(describe_battery_save(&bytes));
+        return Ok(describe_battery_save(
+            &battery::unpack(bytes).in_file(path)?,
+        ));
     }
     match rom::from_bytes(bytes, path) {
         Ok(file) => Ok(describe_rom(file)),
@@ -167,14 +169,11 @@ fn describe_battery_save(file: &[u8]) -> Description {
     let unix_time = footer
         .map(|footer| footer.unix_time)
         .filter(|&time| time > 0);
+    let is_filled_with = |value: u8| ram.iter().all(|&byte| byte == value);
     Description::of_kind("battery")
         .with("size", file.len())
         .with("ram_size", ram.len())
-        .with(
-            "blank",
-            ram.iter()
-                .all(|&byte| byte == ram[0] && matches!(byte, 0 | 0xFF)),
-        )
+        .with("blank", is_filled_with(0) || is_filled_with(0xFF))
         .with("clock", footer.is_some())
         .with("clock_time", footer.map(clock_in_words))
         .with("saved", unix_time.and_then(date))

@@ -55,6 +55,28 @@ fn loading_an_old_state_leaves_a_newer_save_alone() {
     assert_eq!(folder.read("game.sav"), newer);
 }
 
+#[test]
+fn loading_an_old_state_leaves_a_later_clock_alone() {
+    let folder = Folder::new();
+    folder.text("run battery.gb --frames 10 --save-state old");
+    folder.text(&format!("{RUN} --frames 300 --save-state new"));
+    folder.text(&format!("{RUN} --load-state old --frames 10"));
+    assert_eq!(folder.read("game.sav")[RAM_SIZE], 5);
+    folder.text(&format!("{RUN} --load-state new --frames 120"));
+    assert_eq!(folder.read("game.sav")[RAM_SIZE], 7);
+}
+
+#[test]
+fn an_mbc2_save_keeps_its_unused_bits_until_the_game_saves() {
+    let folder = Folder::new();
+    let mut rom = folder.read("tone.gb");
+    rom[0x147] = 0x06;
+    folder.write("mbc2.gb", rom);
+    folder.write("game.sav", [3; 512]);
+    folder.text("run mbc2.gb --battery game.sav --frames 10");
+    assert_eq!(folder.read("game.sav"), [3; 512]);
+}
+
 /// Past the limit on a file's size, the system kills the process in the middle of its write. With
 /// that signal ignored, the write fails as it does on a full disk.
 #[cfg(unix)]

@@ -100,7 +100,7 @@ pub struct Save {
 
 impl Save {
     /// What is in the machine's cartridge, not yet dated.
-    pub fn of(machine: &mut Machine) -> Save {
+    pub fn of(machine: &Machine) -> Save {
         let time = machine.cartridge_clock();
         Save {
             ram: machine.cartridge_ram().to_vec(),
@@ -128,14 +128,11 @@ impl Save {
 
     /// The form that other emulators and flash carts read, dated `unix_time`.
     pub fn encode(&self, unix_time: u64) -> Vec<u8> {
-        let footer = self.footer.map(|footer| {
-            Footer {
-                unix_time,
-                ..footer
-            }
-            .encode()
-        });
-        [&self.ram[..], &footer.unwrap_or_default()].concat()
+        let mut file = self.ram.clone();
+        if let Some(Footer { time, .. }) = self.footer {
+            file.extend(Footer { time, unix_time }.encode());
+        }
+        file
     }
 
     /// When the save's clock showed its time, or 0.

@@ -161,7 +161,7 @@ impl Keeper {
         machine.apply(&Input::Reset);
         timeline.load(&mut machine).in_file(version)?;
 
-        let save = Save::of(&mut machine);
+        let save = Save::of(&machine);
         self.watch.replace(save.clone());
         self.write(
             Some(Finished {

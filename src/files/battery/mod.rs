@@ -9,6 +9,7 @@ mod format;
 #[cfg(any(test, feature = "desktop"))]
 mod keeper;
 mod recorder;
+mod rzip;
 mod store;
 #[cfg(test)]
 mod tests;
@@ -21,13 +22,13 @@ pub use format::{Footer, Save, split};
 #[cfg(any(test, feature = "desktop"))]
 pub use keeper::{Keeper, Report, path_beside};
 pub use recorder::Recorder;
+pub use rzip::unpack;
 pub use store::{Notice, Store};
 pub use versions::{Reason, Version, Versions};
 pub use watch::{Finished, Watch};
 
 use super::disk::{self, MIB};
-use super::{FileError, history_file, rom, state};
-use crate::machine::cartridge::has_logo;
+use super::{FileError, InFile, history_file, rom, state};
 
 /// Ours, and RetroArch's.
 pub const EXTENSIONS: [&str; 2] = ["sav", "srm"];
@@ -42,12 +43,12 @@ pub fn is_likely_save(path: &Path, file: &[u8]) -> bool {
         ram.len(),
         0x100 | 0x200 | 0x800 | 0x2000 | 0x8000 | 0x1_0000 | 0x2_0000
     );
-    let has_size_of_save = has_size_of_ram || ram.is_empty() && footer.is_some();
+    let has_form_of_save =
+        has_size_of_ram || ram.is_empty() && footer.is_some() || rzip::is_packed(file);
     !file.is_empty()
-        && file.len() <= SIZE_LIMIT
         && !rom::is_evident(file)
         && (rom::has_extension(path, &EXTENSIONS)
-            || has_size_of_save && !rom::has_extension(path, &rom::ROM_EXTENSIONS))
+            || has_form_of_save && !rom::has_extension(path, &rom::ROM_EXTENSIONS))
 }
 
 /// Any bytes can be a save, but a file that is plainly something else was named by mistake.
@@ -56,7 +57,7 @@ fn read_file(path: &Path) -> Result<Option<Vec<u8>>, FileError> {
     match disk::read_if_present(path, SIZE_LIMIT)? {
         Some(bytes) if state::is_state(&bytes) => refuse("a save state"),
         Some(bytes) if bytes.starts_with(history_file::MAGIC) => refuse("a history file"),
-        Some(bytes) if has_logo(&bytes) => refuse("a ROM"),
-        bytes => Ok(bytes),
+        Some(bytes) if rom::is_evident(&bytes) => refuse("a ROM or an archive"),
+        bytes => bytes.map(unpack).transpose().in_file(path),
     }
 }

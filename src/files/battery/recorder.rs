@@ -82,13 +82,16 @@ impl Recorder {
         self.observe(timeline);
         let machine = timeline.machine();
         self.watch.finish_write(machine);
-        let stored = self.store.save(machine.rom().header());
+        let header = machine.rom().header();
+        let stored = self.store.save(header);
         let save = (self.watch.with_present_clock(machine))
             .or(self.newest.take())
             .or_else(|| stored.is_none().then(|| Save::of(machine)));
-        if let Some(save) = save {
-            let unix_time = stored.as_ref().map_or(0, Save::unix_time);
-            self.store.write(&save.encode(unix_time), Reason::Routine)?;
+        let unix_time = stored.as_ref().map_or(0, Save::unix_time);
+        if let Some(file) = save.map(|save| save.encode(unix_time))
+            && !self.store.holds(&file, header)
+        {
+            self.store.write(&file, Reason::Routine)?;
         }
         Ok(self.store.take_notices())
     }

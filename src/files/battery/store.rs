@@ -75,6 +75,13 @@ impl Store {
         Some(Save::decode(bytes, header))
     }
 
+    /// Whether the file differs from `bytes` in nothing but bits that the cartridge lacks.
+    pub fn holds(&self, bytes: &[u8], header: &Header) -> bool {
+        self.on_disk.as_ref().is_some_and(|file| {
+            file.len() == bytes.len() && Save::decode(file, header) == Save::decode(bytes, header)
+        })
+    }
+
     pub fn take_notices(&mut self) -> Vec<Notice> {
         std::mem::take(&mut self.notices)
     }

@@ -1,6 +1,7 @@
 //! The game in these tests fills its RAM with a counter, over eight frames, when A is pressed.
 
 use std::fs;
+use std::io::Write;
 use std::path::PathBuf;
 use std::sync::mpsc::{self, Receiver};
 
@@ -8,7 +9,7 @@ use tempfile::TempDir;
 
 use super::versions::KEPT_PER_REASON;
 use super::*;
-use crate::files::testing::{BATTERY, check, rom, rom_of_type};
+use crate::files::testing::{BATTERY, check, mutate, rom, rom_of_type};
 use crate::machine::cartridge::{ClockTime, Rom};
 use crate::machine::{Buttons, Frame, Machine, Model};
 use crate::timeline::{DEFAULT_BUDGET, Timeline};
@@ -202,6 +203,23 @@ fn loading_an_old_state_does_not_lose_newer_progress() {
     let earlier = disk.earlier_counters();
     assert_eq!(earlier.len(), KEPT_PER_REASON + 1);
     assert_eq!(earlier.last(), Some(&(3, Reason::LoadedState)));
+}
+
+#[test]
+fn loading_an_old_state_does_not_set_the_clock_in_the_file_back() {
+    let disk = Disk::new();
+    let mut window = Window::open(&disk);
+    window.save();
+    let old_state = state::encode(window.timeline.machine());
+    window.quit();
+
+    let [next_day, day_after] = [1, 2].map(|days| NOW + days * 24 * 60 * 60);
+    let mut window = Window::open_at(&disk, rom(BATTERY), next_day);
+    state::load(&old_state, &mut window.timeline).unwrap();
+    window.play(10, Buttons::NONE);
+    window.quit();
+    let days = Window::open_at(&disk, rom(BATTERY), day_after).peek(CLOCK + 3);
+    assert_eq!(days, 2);
 }
 
 #[test]
@@ -406,10 +424,46 @@ fn retroarchs_save_is_found_beside_the_rom() {
     assert_eq!(path_beside(&rom), rom.with_extension("srm"));
 }
 
+/// A save as RetroArch compresses it, here in two chunks.
+fn rzip(save: &[u8]) -> Vec<u8> {
+    let chunk_size = save.len() / 2;
+    let mut file = b"#RZIPv\x01#".to_vec();
+    file.extend((chunk_size as u32).to_le_bytes());
+    file.extend((save.len() as u64).to_le_bytes());
+    for chunk in save.chunks(chunk_size) {
+        let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::fast());
+        encoder.write_all(chunk).unwrap();
+        crate::files::bytes::push_counted(&mut file, &encoder.finish().unwrap());
+    }
+    file
+}
+
+#[test]
+fn a_save_that_retroarch_compressed_is_read_and_written_plain() {
+    let disk = Disk::with(&rzip(&[30; RAM_SIZE]));
+    Window::open(&disk).save();
+    assert_eq!(disk.counter(), 31);
+    assert_eq!(disk.earlier_counters(), [(30, Reason::Opened)]);
+}
+
+#[test]
+fn a_damaged_compressed_save_gives_the_right_bytes_or_none() {
+    let save: Vec<u8> = (0..=255).cycle().take(RAM_SIZE).collect();
+    mutate(&rzip(&save), 500, |damaged| {
+        if let (true, Ok(bytes)) = (rzip::is_packed(damaged), unpack(damaged.to_vec())) {
+            assert!(save.starts_with(&bytes));
+        }
+    });
+}
+
 #[test]
 fn a_rom_that_is_named_as_the_save_by_mistake_is_refused() {
     let error = Store::open(Disk::with(BATTERY).save()).err().unwrap();
-    assert!(error.to_string().ends_with("a ROM, not a battery save"));
+    assert!(
+        error
+            .to_string()
+            .ends_with("a ROM or an archive, not a battery save")
+    );
 }
 
 #[test]
@@ -426,6 +480,6 @@ fn any_bytes_as_a_save_fit_any_cartridge() {
         let mut machine = Machine::new(rom, Model::Dmg, None);
         save.install(&mut machine, Some(now));
         machine.run_until(Frame(2).start());
-        assert_eq!(Save::of(&mut machine).ram, save.ram);
+        assert_eq!(Save::of(&machine).ram, save.ram);
     });
 }

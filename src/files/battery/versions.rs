@@ -27,15 +27,28 @@ pub enum Reason {
     Restore,
 }
 
-/// Each reason's word in file names.
-const REASONS: [(Reason, &str); 6] = [
-    (Reason::Routine, "routine"),
-    (Reason::Opened, "opened"),
-    (Reason::Rewind, "rewind"),
-    (Reason::LoadedState, "state"),
-    (Reason::OtherWindow, "other"),
-    (Reason::Restore, "restore"),
-];
+impl Reason {
+    const ALL: [Reason; 6] = [
+        Reason::Routine,
+        Reason::Opened,
+        Reason::Rewind,
+        Reason::LoadedState,
+        Reason::OtherWindow,
+        Reason::Restore,
+    ];
+
+    /// As it stands in file names.
+    fn word(self) -> &'static str {
+        match self {
+            Reason::Routine => "routine",
+            Reason::Opened => "opened",
+            Reason::Rewind => "rewind",
+            Reason::LoadedState => "state",
+            Reason::OtherWindow => "other",
+            Reason::Restore => "restore",
+        }
+    }
+}
 
 /// A plain battery save, named like `000012-rewind.sav`.
 #[derive(Clone, Debug)]
@@ -53,7 +66,7 @@ impl Version {
         let (number, word) = name.split_once('-')?;
         Some(Version {
             number: number.parse().ok()?,
-            reason: REASONS.iter().find(|(_, known)| *known == word)?.0,
+            reason: Reason::ALL.into_iter().find(|known| known.word() == word)?,
             time: disk::modified(&path)?,
             path,
         })
@@ -82,7 +95,7 @@ impl Versions {
         let number = older
             .first()
             .map_or(1, |last| last.number.saturating_add(1));
-        let word = REASONS[reason as usize].1;
+        let word = reason.word();
         let path = self.folder.join(format!("{number:06}-{word}.sav"));
         disk::write_copy(&path, bytes, save)?;
 

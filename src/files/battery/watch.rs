@@ -22,6 +22,31 @@ pub struct Finished {
     pub reason: Reason,
 }
 
+/// Where the game is on the timeline, and on the machine's own clock.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Place {
+    position: Cycle,
+    clock: Cycle,
+}
+
+impl Place {
+    fn of(timeline: &mut Timeline) -> Place {
+        Place {
+            position: timeline.position(),
+            clock: timeline.machine().clock(),
+        }
+    }
+
+    /// A seek moves the position and the clock together, and a loaded state moves only the clock.
+    /// A state that the timeline starts from moves both, but from before the timeline's start.
+    fn is_seek_from(self, earlier: Place, timeline: &Timeline) -> bool {
+        let offset = |place: Place| place.position.0.wrapping_sub(place.clock.0);
+        self.position != earlier.position
+            && offset(self) == offset(earlier)
+            && earlier.position >= timeline.oldest()
+    }
+}
+
 /// A write that the game has begun.
 #[derive(Clone, Copy)]
 struct Writing {
@@ -41,12 +66,12 @@ impl Writing {
 
     /// Whether a game that never rests should be saved anyway, best while its RAM is locked.
     fn is_overdue(self, machine: &Machine) -> bool {
-        let patience = if machine.is_cartridge_ram_enabled() {
-            2
+        let frames = if machine.is_cartridge_ram_enabled() {
+            2 * LONGEST_SAVE_FRAMES
         } else {
-            1
+            LONGEST_SAVE_FRAMES
         };
-        machine.clock() >= self.began + patience * LONGEST_SAVE_FRAMES * DOTS_PER_FRAME
+        machine.clock() >= self.began + frames * DOTS_PER_FRAME
     }
 }
 
@@ -54,31 +79,37 @@ impl Writing {
 pub struct Watch {
     /// The newest whole save.
     kept: Save,
-    /// The RAM at the last look, and where that was on the timeline and on the machine's clock.
+    /// The RAM at the last look.
     seen: Vec<u8>,
-    seen_at: (Cycle, Cycle),
+    seen_at: Place,
     /// An unfinished write, with the last snapshot of live play, from which it can be finished.
     writing: Option<(Writing, Vec<u8>)>,
     /// Set while the RAM does not descend from `kept`.
     departure: Option<Reason>,
+    /// Set while the cartridge's clock is one that a loaded state brought.
+    has_foreign_clock: bool,
 }
 
 impl Watch {
     /// `machine` has just been given its save.
-    pub fn new(machine: &mut Machine) -> Watch {
+    pub fn new(machine: &Machine) -> Watch {
         let kept = Save::of(machine);
         Watch {
             seen: kept.ram.clone(),
-            seen_at: (machine.clock(), machine.clock()),
+            seen_at: Place {
+                position: machine.clock(),
+                clock: machine.clock(),
+            },
             kept,
             writing: None,
             departure: None,
+            has_foreign_clock: false,
         }
     }
 
     /// Call this after live play, best after each frame.
     pub fn played(&mut self, timeline: &mut Timeline) -> Option<Finished> {
-        self.seen_at = (timeline.position(), timeline.machine().clock());
+        self.seen_at = Place::of(timeline);
         let machine = timeline.machine();
         let now = machine.clock();
         if refresh(&mut self.seen, machine) {
@@ -101,17 +132,18 @@ impl Watch {
     /// Call this before live play, and whenever the timeline may have moved in another way. A
     /// write that the move interrupted is finished.
     pub fn look(&mut self, timeline: &mut Timeline) -> Option<Finished> {
-        let (position, clock) = (timeline.position(), timeline.machine().clock());
+        let earlier = std::mem::replace(&mut self.seen_at, Place::of(timeline));
         let has_changed = refresh(&mut self.seen, timeline.machine());
-        let (old_position, old_clock) = std::mem::replace(&mut self.seen_at, (position, clock));
-        if !has_changed && (position, clock) == (old_position, old_clock) {
+        if !has_changed && self.seen_at == earlier {
             return None;
         }
         let finished = self.finish_write(timeline.machine());
 
-        // A seek moves the position and the clock together; a loaded state moves only the clock.
-        let is_seek = position != old_position
-            && position.0.wrapping_sub(old_position.0) == clock.0.wrapping_sub(old_clock.0);
+        let is_seek = self.seen_at.is_seek_from(earlier, timeline);
+        if !is_seek {
+            let kept_time = self.kept.footer.map(|footer| footer.time);
+            self.has_foreign_clock = timeline.machine().cartridge_clock() != kept_time;
+        }
         self.departure = match self.departure {
             _ if self.seen == self.kept.ram => None,
             None | Some(Reason::Rewind) if is_seek => Some(Reason::Rewind),
@@ -129,10 +161,10 @@ impl Watch {
     }
 
     /// The newest whole save with the clock as it is now, unless the timeline has left that save.
-    pub fn with_present_clock(&self, machine: &mut Machine) -> Option<Save> {
-        self.departure.is_none().then(|| Save {
+    pub fn with_present_clock(&self, machine: &Machine) -> Option<Save> {
+        (self.departure.is_none() && !self.has_foreign_clock).then(|| Save {
             ram: self.kept.ram.clone(),
-            footer: Save::of(machine).footer,
+            ..Save::of(machine)
         })
     }
 
@@ -146,6 +178,7 @@ impl Watch {
         let reason = self.departure.take().unwrap_or(Reason::Routine);
         let is_new = save.ram != self.kept.ram;
         self.kept = save;
+        self.has_foreign_clock = false;
         is_new.then(|| Finished {
             save: self.kept.clone(),
             reason,
@@ -166,7 +199,7 @@ fn refresh(seen: &mut Vec<u8>, machine: &Machine) -> bool {
 /// is locked, or else at the start. Its clock is always that of the start.
 fn run_to_rest(mut machine: Machine, mut writing: Writing) -> Save {
     machine.set_output(Output::NONE);
-    let at_start = Save::of(&mut machine);
+    let at_start = Save::of(&machine);
     let mut seen = at_start.ram.clone();
     let mut first_locked = None;
     for _ in 0..LONGEST_SAVE_FRAMES {
