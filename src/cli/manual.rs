@@ -9,6 +9,28 @@ use clap_complete::Shell;
 use super::{CommandLine, Failure, output};
 use crate::files::InFile;
 
+/// The end of the program's long help and of its man page.
+pub const GENERAL: &str = "\
+Without a command, the game plays in a window. The arrows steer, X is A, Z is B, Enter is Start
+and Tab is Select. Hold Backspace to rewind. F1 shows every key.
+
+The battery save is kept beside the ROM. On Linux, the settings are in $XDG_CONFIG_HOME/yesterboy,
+and states and histories are in $XDG_DATA_HOME/yesterboy.
+
+The exit status is 0 for success, 2 for a wrong call, and 1 for any other failure.";
+
+/// The same for `run`.
+pub const RUN: &str = "\
+Each line of an input script says from which frame or @cycle on which buttons are held, and #
+starts a comment. Frames count from power-on.
+
+  300 start
+  306 -
+  420 right+a
+  @29494123 b
+
+A run reads neither settings nor the wall clock, so the same call always gives the same result.";
+
 pub fn print_completions(shell: Shell) -> Result<(), Failure> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut CommandLine::command(), "yesterboy", &mut script);

@@ -8,14 +8,16 @@ mod export;
 mod info;
 mod manual;
 mod output;
+mod paths;
 mod play;
 mod resume;
 mod run;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand, ValueHint};
+use clap::error::ErrorKind;
+use clap::{CommandFactory, Parser, Subcommand, ValueHint};
 
 use play::PlayOptions;
 
@@ -28,7 +30,8 @@ type Failure = Box<dyn std::error::Error>;
     name = "yesterboy",
     version,
     args_conflicts_with_subcommands = true,
-    after_help = "Without a command, the game plays in a window. Hold Backspace to rewind."
+    after_help = "Without a command, the game plays in a window. Hold Backspace to rewind.",
+    after_long_help = manual::GENERAL
 )]
 struct CommandLine {
     #[command(subcommand)]
@@ -45,6 +48,7 @@ struct CommandLine {
 #[derive(Subcommand)]
 enum Command {
     /// Play without a window, as fast as possible
+    #[command(after_long_help = manual::RUN)]
     Run(run::Arguments),
     /// Step through a game in both directions, at a prompt or by a script
     Debug(debug::Arguments),
@@ -63,7 +67,7 @@ enum Command {
 
 /// Runs the `yesterboy` program with the arguments of this process.
 pub fn main() -> ExitCode {
-    let line = CommandLine::parse();
+    let line = CommandLine::try_parse().unwrap_or_else(|error| clarify(error).exit());
     let result = match line.command {
         Some(Command::Run(arguments)) => run::run(&arguments),
         Some(Command::Debug(arguments)) => debug::debug(&arguments),
@@ -80,6 +84,33 @@ pub fn main() -> ExitCode {
             ExitCode::FAILURE
         }
     }
+}
+
+/// A first word that is no command is taken for a ROM, so that clap blames the words after it.
+fn clarify(error: clap::Error) -> clap::Error {
+    let words = std::env::args_os().skip(1);
+    let words: Vec<String> = words.map(|word| word.display().to_string()).collect();
+    let mut line = CommandLine::command();
+    let is_command = |word: &&String| line.find_subcommand(word).is_some();
+    let Some(first) = words.first().filter(|first| !is_command(first)) else {
+        return error;
+    };
+    let message = match (error.kind(), words.iter().find(is_command)) {
+        (ErrorKind::ArgumentConflict, Some(command)) => {
+            format!("the command '{command}' must come first")
+        }
+        (ErrorKind::ArgumentConflict, None)
+            if !first.starts_with('-') && !Path::new(first).exists() =>
+        {
+            let names = Vec::from_iter(line.get_subcommands().map(clap::Command::get_name));
+            format!(
+                "'{first}' is neither a file nor one of: {}",
+                names.join(", ")
+            )
+        }
+        _ => return error,
+    };
+    line.error(ErrorKind::InvalidSubcommand, message)
 }
 
 #[cfg(feature = "desktop")]

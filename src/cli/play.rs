@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum, ValueHint, value_parser};
 
 use super::output::complain;
+use super::paths::{NamedFile, check_distinct};
 use super::resume::Resumed;
 use crate::files::battery::Recorder;
 use crate::files::disk::MIB;
@@ -70,6 +71,19 @@ impl PlayOptions {
         }
     }
 
+    /// The ROM's file, and those that the flags name.
+    pub fn files<'a>(&'a self, rom_path: &'a Path) -> Vec<NamedFile<'a>> {
+        let files = [
+            NamedFile::read("the ROM", Some(rom::file_of(rom_path))),
+            NamedFile::read("--boot-rom", self.boot_rom.as_deref()),
+            NamedFile::read("--input", self.input.as_deref()),
+            NamedFile::read("--load-state", self.load_state.as_deref()),
+            NamedFile::written("--battery", self.battery.as_deref()),
+            NamedFile::written("--history", self.history.as_deref()),
+        ];
+        files.into_iter().flatten().collect()
+    }
+
     fn budget(&self) -> usize {
         let bytes = |mib| (mib as usize).saturating_mul(MIB);
         self.rewind_budget.map_or(DEFAULT_BUDGET, bytes)
@@ -87,6 +101,7 @@ impl Play {
     /// Reads every file that the flags name. Warnings wait until all of them have opened, so that
     /// a failure is the only line.
     pub fn start(rom_path: &Path, options: &PlayOptions) -> Result<Play, FileError> {
+        check_distinct(&options.files(rom_path))?;
         let rom::RomFile { rom, notes, .. } = rom::open(rom_path)?;
         let note = |note| format!("{}: {note}", rom_path.display());
         let mut warnings: Vec<String> = notes.into_iter().map(note).collect();
@@ -135,10 +150,8 @@ impl Play {
     /// Writes the files that the shared flags name.
     pub fn write_files(&mut self) -> Result<(), FileError> {
         if let Some(battery) = &mut self.battery {
-            battery
-                .write(&mut self.timeline)?
-                .into_iter()
-                .for_each(warn);
+            let notices = battery.write(&mut self.timeline)?;
+            notices.into_iter().for_each(warn);
         }
         let history = self.history.as_ref();
         history.map_or(Ok(()), |history| history.write(&mut self.timeline))
@@ -149,6 +162,7 @@ impl Play {
 /// ROM that does not open is left to the window, which may offer a choice.
 #[cfg(feature = "desktop")]
 pub fn check_starting_files(rom_path: &Path, options: &PlayOptions) -> Result<(), FileError> {
+    check_distinct(&options.files(rom_path))?;
     let is_needed = options.load_state.is_some() || options.battery.is_some();
     let Some(Ok(file)) = is_needed.then(|| rom::open(rom_path)) else {
         return Ok(());

@@ -1,12 +1,13 @@
 //! `yesterboy run`: play without a window, and report where that led.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use clap::{Args, ValueHint};
+use clap::{Args, ValueHint, value_parser};
 use serde::Serialize;
 
 use super::export::Exports;
+use super::paths::{NamedFile, check_distinct};
 use super::play::{Play, PlayOptions};
 use super::{Failure, output};
 use crate::files::bytes::hexadecimal;
@@ -15,18 +16,21 @@ use crate::files::{FileError, disk, state};
 use crate::machine::{Frame, Machine};
 use crate::timeline::Timeline;
 
+/// Over two years of play.
+const MOST_FRAMES: u64 = u32::MAX as u64;
 const ADDRESS_SPACE: usize = 0x1_0000;
 /// Frames between two updates of the progress bar, each of which reads the wall clock.
 const PROGRESS_INTERVAL: u64 = 256;
 
 #[derive(Args)]
+#[command(allow_negative_numbers = true)]
 pub struct Arguments {
     /// The game, plain or in a zip or gzip file
     #[arg(value_hint = ValueHint::FilePath)]
     rom: PathBuf,
 
     /// How many more frames to run; may be 0
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(..=MOST_FRAMES))]
     frames: u64,
 
     /// Afterwards, seek back to this frame; the outputs describe that moment
@@ -97,7 +101,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         return Err(FileError::new(&arguments.rom, cause).into());
     }
 
-    let mut wav = arguments.wav.as_deref().map(WavFile::create).transpose()?;
+    let create_wav = |path| WavFile::create_for(path, shown.saturating_sub(first));
+    let mut wav = arguments.wav.as_deref().map(create_wav).transpose()?;
     play_frames(&mut play, first, last, |frame, sound| match &mut wav {
         Some(wav) if frame <= shown => wav.append(sound),
         _ => Ok(()),
@@ -125,32 +130,21 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     }
 }
 
-/// Finds a mistyped path before a long run, and keeps an output from replacing what is played.
+/// Finds a mistyped path before a long run, and keeps an output from replacing another file of it.
 fn check_outputs(arguments: &Arguments) -> Result<(), FileError> {
-    let options = &arguments.options;
-    let inputs = [
-        &options.input,
-        &options.boot_rom,
-        &options.battery,
-        &options.history,
-    ];
-    let inputs = inputs.into_iter().flatten().chain([&arguments.rom]);
-    let real_file = |path: &Path| path.canonicalize().ok().filter(|path| path.is_file());
-    let inputs: Vec<PathBuf> = inputs.filter_map(|path| real_file(path)).collect();
-
     let outputs = [
-        &arguments.screenshot,
-        &arguments.save_state,
-        &arguments.wav,
-        &arguments.exports.export_gif,
-        &arguments.exports.export_input,
+        ("--screenshot", &arguments.screenshot),
+        ("--save-state", &arguments.save_state),
+        ("--wav", &arguments.wav),
+        ("--export-gif", &arguments.exports.export_gif),
+        ("--export-input", &arguments.exports.export_input),
     ];
-    outputs.into_iter().flatten().try_for_each(|path| {
-        if real_file(path).is_some_and(|path| inputs.contains(&path)) {
-            return Err(FileError::new(path, "not overwritten, as the run reads it"));
-        }
-        disk::check_destination(path)
-    })
+    let mut files = arguments.options.files(&arguments.rom);
+    for (flag, path) in outputs {
+        path.as_deref().map(disk::check_destination).transpose()?;
+        files.extend(NamedFile::written(flag, path.as_deref()));
+    }
+    check_distinct(&files)
 }
 
 /// Plays on from frame `first` to frame `last`, and hands over the sound that led up to each.
@@ -223,13 +217,10 @@ impl Report {
         // Of two peeks at one address, the longer comes last and stays.
         let mut peeks = peeks.to_vec();
         peeks.sort();
-        let read = |peek: Peek| {
-            (
-                format!("{:04x}", peek.address),
-                peek.read(timeline.machine()),
-            )
-        };
-        let peek = peeks.into_iter().map(read).collect();
+        let mut peek = BTreeMap::new();
+        for at in peeks {
+            peek.insert(format!("{:04x}", at.address), at.read(timeline.machine()));
+        }
         Report {
             model: timeline.machine().model().to_string(),
             frame: timeline.position().frame().0,

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 use super::disk::{self, Replacement};
 use super::{FileError, InFile};
-use crate::machine::Picture;
 use crate::machine::picture::{HEIGHT, WIDTH};
+use crate::machine::{Frame, Picture};
 
 /// Writes a picture as the LCD's 160×144 pixels, in uncorrected colours.
 pub fn write_picture(path: &Path, picture: &Picture) -> Result<(), FileError> {
@@ -58,11 +58,15 @@ impl WavFile {
         })
     }
 
+    /// Like [`WavFile::create`], but refuses at once if so many frames will not fit.
+    pub fn create_for(path: &Path, frames: u64) -> Result<WavFile, FileError> {
+        let seconds = Frame(frames).start().seconds();
+        check_length(path, (seconds * f64::from(WAV_FORMAT.sample_rate)) as u64)?;
+        WavFile::create(path)
+    }
+
     pub fn append(&mut self, samples: &[[i16; 2]]) -> Result<(), FileError> {
-        if self.samples + samples.len() as u64 > MOST_SAMPLES {
-            let cause = "a WAV file holds at most 4 GiB, about six hours";
-            return Err(FileError::new(&self.path, cause));
-        }
+        check_length(&self.path, self.samples + samples.len() as u64)?;
         self.samples += samples.len() as u64;
         let mut values = samples.as_flattened().iter();
         values
@@ -82,6 +86,14 @@ impl WavFile {
         };
         finish().in_file(&self.path)
     }
+}
+
+fn check_length(path: &Path, samples: u64) -> Result<(), FileError> {
+    if samples > MOST_SAMPLES {
+        let cause = "a WAV file holds at most 4 GiB, about six hours";
+        return Err(FileError::new(path, cause));
+    }
+    Ok(())
 }
 
 fn set_wav_size(file: &mut File, data_size: u32) -> io::Result<()> {

@@ -131,7 +131,7 @@ fn a_history_that_does_not_fit_the_call_is_refused_and_left_alone() {
     );
     folder.assert_fails(
         "run busy.gb --frames 1 --history ./busy.gb",
-        "not a history",
+        "not overwritten",
     );
     assert!(folder.read("h") == history && folder.file_count() == files);
 }

@@ -109,6 +109,7 @@ fn a_wrong_call_exits_with_2() {
         "run tone.gb",
         "run --frames 1",
         "run tone.gb --frames many",
+        "run tone.gb --frames 18446744073709551615",
         "run tone.gb --frames 1 --model gba",
         "run tone.gb --frames 1 --peek 10000",
         "run tone.gb --frames 1 --peek ffff:2",
@@ -119,6 +120,24 @@ fn a_wrong_call_exits_with_2() {
         let output = folder.call(call);
         assert_eq!(output.status.code(), Some(2), "{call}");
         assert!(output.stdout.is_empty(), "{call}");
+    }
+}
+
+#[test]
+fn a_mistyped_or_misplaced_command_is_named() {
+    let folder = Folder::new();
+    for (call, expected) in [
+        ("rnu tone.gb --frames 1", "'rnu' is neither a file nor"),
+        (
+            "--model dmg run tone.gb --frames 1",
+            "'run' must come first",
+        ),
+        ("tone.gb info", "'info' must come first"),
+    ] {
+        let output = folder.call(call);
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert_eq!(output.status.code(), Some(2), "{call}");
+        assert!(message.contains(expected), "{message}");
     }
 }
 
@@ -150,10 +169,45 @@ fn any_other_failure_is_one_line_with_the_file_and_the_cause() {
             "tone.gb --wav nowhere/a.wav",
             "a.wav: its folder does not exist",
         ),
-        ("tone.gb --screenshot ./tone.gb", "tone.gb: not overwritten"),
     ] {
         folder.assert_fails(&format!("run {call} --frames 1 --json"), expected);
     }
+}
+
+#[test]
+fn no_file_of_a_call_is_overwritten_by_another() {
+    let folder = Folder::new();
+    folder.write("keys.txt", "1 a");
+    folder.text("run battery.gb --frames 1 --save-state state");
+    let files = folder.file_count();
+    for (flags, expected) in [
+        ("--screenshot ./battery.gb", "the ROM and as --screenshot"),
+        ("--history battery.gb", "the ROM and as --history"),
+        (
+            "--input keys.txt --battery keys.txt",
+            "--input and as --battery",
+        ),
+        (
+            "--load-state state --wav state",
+            "--load-state and as --wav",
+        ),
+        (
+            "--battery new --save-state ./new",
+            "--battery and as --save-state",
+        ),
+        ("--screenshot new --wav new", "--screenshot and as --wav"),
+    ] {
+        folder.assert_fails(&format!("run battery.gb --frames 1 {flags}"), expected);
+    }
+    assert_eq!(folder.file_count(), files);
+
+    folder.text("run battery.gb --frames 1 --load-state state --save-state state");
+    assert_eq!(folder.json("info state")["frame"], 2);
+}
+
+#[test]
+fn a_recording_that_would_not_fit_is_refused_before_the_run() {
+    Folder::new().assert_fails("run tone.gb --frames 1400000 --wav wav", "at most 4 GiB");
 }
 
 #[cfg(feature = "desktop")]
