@@ -134,4 +134,13 @@ mod tests {
             assert!(message.starts_with(expected), "{message}");
         }
     }
+
+    #[test]
+    fn a_damaged_script_is_refused_or_can_be_written_and_read_again() {
+        crate::files::testing::mutate(CLEAN.as_bytes(), 2000, |damaged| {
+            if let Ok(Ok(script)) = text::decode(damaged).map(|text| Script::parse(&text)) {
+                assert_eq!(Script::parse(&script.to_string()), Ok(script));
+            }
+        });
+    }
 }

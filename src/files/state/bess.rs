@@ -14,6 +14,7 @@ use crate::machine::{Machine, Model};
 const MAGIC: &[u8; 4] = b"BESS";
 const MAJOR_VERSION: u16 = 1;
 const MINOR_VERSION: u16 = 1;
+const RESERVED: u8 = 0;
 
 const TITLE: Range<usize> = 0x134..0x144;
 const GLOBAL_CHECKSUM: Range<usize> = 0x14E..0x150;
@@ -181,26 +182,15 @@ pub(super) fn append(file: &mut Vec<u8>, machine: &mut Machine) {
         (b"CORE", encode_core(&console, file)),
     ];
     if !console.mapper_writes.is_empty() {
-        let encode =
-            |&(address, value): &(u16, u8)| address.to_le_bytes().into_iter().chain([value]);
-        blocks.push((
-            b"MBC ",
-            console.mapper_writes.iter().flat_map(encode).collect(),
-        ));
+        blocks.push((b"MBC ", encode_mapper(&console.mapper_writes)));
     }
     if let Some(time) = console.cartridge_clock {
         let name = match time {
             ClockTime::Mbc3(_) => b"RTC ",
             ClockTime::Huc3(_) => b"HUC3",
         };
-        blocks.push((
-            name,
-            Footer {
-                time,
-                unix_time: NO_DATE,
-            }
-            .encode(),
-        ));
+        let unix_time = NO_DATE;
+        blocks.push((name, Footer { time, unix_time }.encode()));
     }
     if let Some(sgb) = &console.sgb {
         let mut block = append_memories(&sgb.memories, file);
@@ -219,38 +209,37 @@ pub(super) fn append(file: &mut Vec<u8>, machine: &mut Machine) {
 }
 
 fn encode_core(console: &Portable, file: &mut Vec<u8>) -> Vec<u8> {
-    let mut core = [MAJOR_VERSION, MINOR_VERSION]
-        .map(u16::to_le_bytes)
-        .concat();
+    let mut core = MAJOR_VERSION.to_le_bytes().to_vec();
+    core.extend(MINOR_VERSION.to_le_bytes());
     core.extend(match console.model {
         Model::Dmg => b"GDB ",
         Model::Cgb => b"CCE ",
         Model::Sgb => b"SN  ",
     });
     core.extend(console.pairs.into_iter().flat_map(u16::to_le_bytes));
-    let activity = ACTIVITIES
-        .iter()
-        .position(|&known| known == console.activity);
-    core.extend([
-        console.ime.into(),
-        console.interrupt_enable,
-        activity.unwrap_or(0) as u8,
-        0,
-    ]);
+    let activity = ACTIVITIES.iter().position(|&it| it == console.activity);
+    core.extend([console.ime.into(), console.interrupt_enable]);
+    core.extend([activity.unwrap_or(0) as u8, RESERVED]);
     core.extend(console.registers);
     core.extend(append_memories(&console.memories, file));
     core
+}
+
+fn encode_mapper(writes: &[(u16, u8)]) -> Vec<u8> {
+    let mut block = Vec::new();
+    for &(address, value) in writes {
+        block.extend(address.to_le_bytes());
+        block.push(value);
+    }
+    block
 }
 
 /// Adds memories to the file, and returns their sizes and offsets for a block.
 fn append_memories(memories: &[Vec<u8>], file: &mut Vec<u8>) -> Vec<u8> {
     let mut places = Vec::new();
     for memory in memories {
-        places.extend(
-            [memory.len(), file.len()]
-                .map(|n| (n as u32).to_le_bytes())
-                .concat(),
-        );
+        places.extend((memory.len() as u32).to_le_bytes());
+        places.extend((file.len() as u32).to_le_bytes());
         file.extend(memory);
     }
     places

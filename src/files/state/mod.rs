@@ -146,12 +146,8 @@ impl SaveState {
         push_counted(&mut contents, self.model.to_string().as_bytes());
         contents.extend(self.clock.0.to_le_bytes());
         for picture in [&self.picture, &self.picture_in_progress] {
-            contents.extend(
-                picture
-                    .pixels()
-                    .iter()
-                    .flat_map(|pixel| pixel.0.to_le_bytes()),
-            );
+            let pixels = picture.pixels().iter();
+            contents.extend(pixels.flat_map(|pixel| pixel.0.to_le_bytes()));
         }
         self.table.encode(&mut contents);
         push_counted(&mut contents, &self.snapshot);
