@@ -9,7 +9,11 @@
 #![warn(missing_docs)]
 #![cfg_attr(
     not(feature = "desktop"),
-    allow(dead_code, reason = "the window is the only user of some of the core")
+    allow(
+        dead_code,
+        unused_imports,
+        reason = "the window is the only user of some of the core"
+    )
 )]
 
 // Lets the tests' shared code name the library as the other crates do.
