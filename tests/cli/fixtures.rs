@@ -1,6 +1,7 @@
 //! Files that released versions wrote. They must open for ever, so they are never made again.
 //!
-//! Both come from the battery game, frozen beside them, after A was pressed three times.
+//! These come from the battery game, frozen beside them, after A was pressed three times. The
+//! window's own formats lie there too, and are opened by the unit tests of their readers.
 
 use serde_json::json;
 
@@ -35,4 +36,37 @@ fn a_battery_save_with_a_clock_opens() {
     let folder = with_fixture("battery-1.sav");
     let report = folder.json("run battery.gb.gz --battery battery-1.sav --frames 10 --peek ff80:3");
     assert_eq!(report["peek"]["ff80"], "030006");
+}
+
+/// A was pressed at frames 20 and 140, and at 250 after a rewind from 300. At frame 350 a state of
+/// another model was loaded.
+#[test]
+fn a_history_of_version_1_opens_with_its_past_and_its_branch_and_plays_on() {
+    let folder = with_fixture("history-1.history");
+    assert_has(
+        &folder.json("info history-1.history"),
+        json!({"title": "BATTERY", "oldest_frame": 0, "frame": 400, "marks": 3, "branches": 1}),
+    );
+
+    folder.write("keys.txt", "410 a\n414 -");
+    let frozen = folder.read("history-1.history");
+    let call = "run battery.gb.gz --history copy --input keys.txt --frames 50 --peek ff80";
+    for (frame, model, counter) in [
+        (10, "dmg", "00"),
+        (100, "dmg", "01"),
+        (320, "dmg", "03"),
+        (380, "cgb", "03"),
+        (450, "cgb", "04"),
+    ] {
+        folder.write("copy", &frozen);
+        assert_has(
+            &folder.json(&format!("{call} --rewind-to-frame {frame}")),
+            json!({"model": model, "peek": {"ff80": counter}}),
+        );
+    }
+
+    folder.write("commands.txt", "branch 1\nprint [$ff80]");
+    let replies = folder.text("debug battery.gb.gz --history copy --script commands.txt --json");
+    let printed = serde_json::from_str(replies.lines().last().unwrap()).unwrap();
+    assert_has(&printed, json!({"frame": 300, "value": 2}));
 }

@@ -107,7 +107,7 @@ fn first_word(text: &str) -> (&str, &str) {
 mod tests {
     use super::*;
 
-    const FIRST_FORMAT: &str = "# Mine\non  010238CD+00A-17B-C49 Nine lives #1\n\noff 00A-17B\n";
+    const FIRST_FORMAT: &str = include_str!("../../../tests/fixtures/cheats-1.txt");
 
     #[test]
     fn a_list_in_the_first_format_is_written_back_as_it_was() {

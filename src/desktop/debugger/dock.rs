@@ -312,9 +312,7 @@ impl Behavior<Pane> for Look<'_, '_> {
 mod tests {
     use super::*;
 
-    const FIRST_VERSION: &str = r#"{"version":1,"layout":{"Across":[[1.0,{"Tabs":{"panes":["Scrubber"],"active":0}}],
-        [2.5,{"Tabs":{"panes":["Screen","Disassembly","Registers","Backtrace","Io","Tiles","Maps","Sprites",
-        "Palettes","Memory","Console","Breakpoints","History","Sound","Switches"],"active":3}}]]}}"#;
+    const FIRST_VERSION: &str = include_str!("../../../tests/fixtures/debugger-layout-1.json");
 
     #[test]
     fn a_stored_layout_comes_back_from_the_dock_unchanged() {

@@ -256,7 +256,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         fs::write(
             folder.path().join("a.toml"),
-            "version = 1\nname = \"A\"\npath = \"/a.gb\"\n",
+            include_str!("../../../tests/fixtures/recent-1.toml"),
         )
         .unwrap();
         assert_eq!(read_all(folder.path())[0].0.path, Some("/a.gb".into()));
