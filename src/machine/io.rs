@@ -161,7 +161,9 @@ impl Machine {
             HDMA1..=HDMA5 => {
                 self.sync_video(now);
                 let state = &mut *self.state;
-                let in_hblank = state.ppu.is_in_hblank(state.console);
+                let in_hblank = state
+                    .ppu
+                    .stays_in_hblank(state.console.m_cycle() as u16, state.console);
                 state.vram_dma.write(address, value, in_hblank);
                 self.reschedule(Event::Video);
             }

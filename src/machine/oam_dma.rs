@@ -232,10 +232,16 @@ impl Machine {
         self.store_oam(index, stored);
     }
 
+    /// The step of the M-cycle in which the CPU's clock goes off is still taken.
     pub(super) fn suspend_oam_dma(&mut self) {
+        if !self.state.oam_dma.is_busy() {
+            return;
+        }
+        let now = self.state.clock;
+        self.sync_video(now);
         if self.state.oam_dma.is_busy() {
-            let now = self.state.clock;
-            self.sync_oam_dma(now);
+            self.redraw_line_by_dots();
+            self.step_oam_dma(now, None);
             let dma = &mut self.state.oam_dma;
             dma.suspended.set(dma.is_busy());
             dma.next_step_at = 0;
@@ -245,15 +251,8 @@ impl Machine {
 
     pub(super) fn resume_oam_dma(&mut self) {
         if self.state.oam_dma.suspended.take() {
-            let now = self.state.clock;
-            self.sync_ppu(now);
-            self.redraw_line_by_dots();
-            self.step_oam_dma(now, None);
-
-            if self.state.oam_dma.is_busy() {
-                let step = self.state.console.timing().oam_dma_step;
-                self.state.oam_dma.next_step_at = now + u64::from(step);
-            }
+            let step = self.state.console.timing().oam_dma_step;
+            self.state.oam_dma.next_step_at = self.state.clock + u64::from(step);
             self.reschedule(Event::OamDmaEnd);
         }
     }

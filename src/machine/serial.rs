@@ -34,6 +34,10 @@ impl Serial {
     }
 
     pub fn write_sc(&mut self, value: u8, cgb_mode: bool) {
+        // The write clears the halving stage, which is an edge if that was high.
+        if !self.edges_left.is_multiple_of(2) {
+            self.sb = self.sb << 1 | 1;
+        }
         self.sc = value & (START | INTERNAL_CLOCK | if cgb_mode { FAST_CLOCK } else { 0 });
         self.edges_left = if self.is_sending() { EDGES_PER_BYTE } else { 0 };
     }
@@ -68,6 +72,24 @@ impl Serial {
                 self.sc &= !START;
                 return interrupts.request(interrupts::SERIAL);
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use bytemuck::Zeroable;
+
+    use super::*;
+
+    #[test]
+    fn stopping_a_transfer_in_the_middle_of_a_bit_shifts_that_bit_in() {
+        for (ticks, expected) in [(255, 0), (256, 1), (512, 1), (768, 3)] {
+            let (mut serial, mut interrupts) = (Serial::zeroed(), Interrupts::zeroed());
+            serial.write_sc(START | INTERNAL_CLOCK, false);
+            serial.advance(0, ticks, &mut interrupts);
+            serial.write_sc(0, false);
+            assert_eq!((serial.sb, interrupts.requested), (expected, 0), "{ticks}");
         }
     }
 }

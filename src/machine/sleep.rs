@@ -14,6 +14,7 @@ impl Machine {
     pub(super) fn enter_halt(&mut self) {
         self.run_due_events(self.state.clock);
         if self.state.interrupts.pending() == 0 {
+            self.state.cpu.halt_bug = self.dma_holds_fetch().into();
             return self.suspend_dma();
         }
         self.state.cpu.activity = Activity::RUNNING;
@@ -27,51 +28,43 @@ impl Machine {
         self.sync_all(now);
         let interrupt_pending = self.state.interrupts.pending() != 0;
         let button_held = self.state.joypad.low_lines() != 0;
-        if !interrupt_pending {
+        if button_held && interrupt_pending {
+            return self.reschedule_all();
+        }
+        if !interrupt_pending && !self.dma_holds_fetch() {
             // The byte after STOP is fetched and dropped.
             self.state.cpu.pc = self.state.cpu.pc.wrapping_add(1);
         }
-        let halt_unless_pending = match interrupt_pending {
-            true => Activity::RUNNING,
-            false => Activity::HALTED,
-        };
+        self.suspend_dma();
         self.state.cpu.activity = if button_held {
-            halt_unless_pending
+            Activity::HALTED
         } else if self.state.console.speed_switch_armed.take() {
-            self.switch_speed(!interrupt_pending);
-            halt_unless_pending
+            self.switch_speed();
+            Activity::HALTED
         } else {
             self.reset_divider(now, DividerReset::Plain);
             self.state.ppu.enter_stop(self.state.console);
             Activity::STOPPED
         };
-        if self.state.cpu.activity != Activity::RUNNING {
-            self.suspend_dma();
-        }
         self.reschedule_all();
     }
 
-    fn switch_speed(&mut self, halts: bool) {
+    fn switch_speed(&mut self) {
         let (timing, start) = (self.state.console.timing(), self.state.clock);
-        let reset_at = start + u64::from(timing.switch_divider_reset);
-        let reset = match self.state.console.double_speed.get() {
-            true => DividerReset::SlowingDown,
-            false => DividerReset::SpeedingUp,
-        };
-        self.reset_divider(reset_at, reset);
-        let now = reset_at + u64::from(timing.switch_takes_effect);
+        self.reset_divider(start, DividerReset::SpeedSwitch);
+        let now = start + u64::from(timing.switch_takes_effect);
         self.sync_all(now);
         let state = &mut *self.state;
-        state
-            .console
-            .double_speed
-            .set(!state.console.double_speed.get());
+        let double_speed = !state.console.double_speed.get();
+        state.console.double_speed.set(double_speed);
         state.clock = now;
-        state.apu.speed_switched(state.console.double_speed.get());
+        state.timer.divider = timing.switch_divider.into();
+        state.apu.speed_switched(double_speed);
         state.ppu.stand_still(timing.switch_ppu_pause.into());
-        if halts {
-            let ticks = SPEED_SWITCH_TICKS - u64::from(state.timer.divider);
-            state.halt_ends_at = now + (ticks >> state.console.speed_shift());
+        let ticks = SPEED_SWITCH_TICKS - u64::from(state.timer.divider);
+        state.halt_ends_at = now + (ticks >> state.console.speed_shift());
+        if double_speed && state.vram_dma.is_due() {
+            self.run_last_vram_dma_block();
         }
     }
 

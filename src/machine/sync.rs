@@ -88,7 +88,7 @@ impl Machine {
         self.sync_counter(now);
         let clock = self.sync_apu(now);
         let state = &mut *self.state;
-        state.apu.divider_reset(reset, clock, &mut self.mixer);
+        state.apu.divider_reset(clock, &mut self.mixer);
         state
             .serial
             .divider_reset(state.timer.divider, &mut state.interrupts);

@@ -25,9 +25,8 @@ state_struct! {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum DividerReset {
     Plain,
-    /// In the switch to double speed, the counter's low byte takes one more step first.
-    SpeedingUp,
-    SlowingDown,
+    /// The counter's low byte takes one more step first.
+    SpeedSwitch,
 }
 
 /// How often bit `bit` of a counter falls while it gains `ticks`.
@@ -113,7 +112,7 @@ impl Timer {
     }
 
     pub fn reset_divider(&mut self, reset: DividerReset) {
-        if reset == DividerReset::SpeedingUp {
+        if reset == DividerReset::SpeedSwitch {
             self.change_input(|timer| {
                 let [low, high] = timer.divider.to_le_bytes();
                 timer.divider = u16::from_le_bytes([low.wrapping_add(4), high]);

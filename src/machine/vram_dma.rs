@@ -120,6 +120,15 @@ impl Machine {
         self.reschedule(Event::Video);
     }
 
+    /// A block that gets going as the CPU's clock stops is copied but never counted, and ends the
+    /// transfer.
+    pub(super) fn run_last_vram_dma_block(&mut self) {
+        let length = self.state.vram_dma.length;
+        self.run_vram_dma();
+        let dma = &mut self.state.vram_dma;
+        (dma.length, dma.transfer) = (length, Transfer::NONE);
+    }
+
     /// Copies a block that ends at `end` in one go, if nothing can get in its way.
     fn copy_block_to_vram(&mut self, end: u64) -> Option<()> {
         let state = &self.state;
@@ -172,27 +181,40 @@ impl Machine {
         (dma.source, dma.destination) = (source.wrapping_add(1), destination.wrapping_add(1));
     }
 
+    /// A block that falls due as the CPU goes to sleep holds its next opcode on the bus, so the CPU
+    /// wakes with that fetched and PC not yet advanced. A dispatch would drop the opcode.
+    pub(super) fn dma_holds_fetch(&self) -> bool {
+        self.state.vram_dma.is_due() && !self.state.cpu.ime.get()
+    }
+
     pub(super) fn suspend_vram_dma(&mut self) {
         if self.state.vram_dma.transfer == Transfer::HBLANK {
             self.sync_video(self.state.clock);
-            self.state.vram_dma.suspension = match self.state.ppu.is_in_hblank(self.state.console) {
-                true => Suspension::IN_HBLANK,
-                false => Suspension::OUTSIDE_HBLANK,
-            };
+            self.state.vram_dma.suspension =
+                match self.state.ppu.stays_in_hblank(0, self.state.console) {
+                    true => Suspension::IN_HBLANK,
+                    false => Suspension::OUTSIDE_HBLANK,
+                };
             self.reschedule(Event::Video);
         }
     }
 
     /// On waking, an HBlank that is under way counts as new unless the CPU halted during one.
     pub(super) fn resume_vram_dma(&mut self) {
-        if self.state.vram_dma.suspension != Suspension::AWAKE {
-            self.sync_video(self.state.clock);
-            let state = &mut *self.state;
-            let suspension = std::mem::replace(&mut state.vram_dma.suspension, Suspension::AWAKE);
-            if suspension == Suspension::OUTSIDE_HBLANK && state.ppu.is_in_hblank(state.console) {
-                state.vram_dma.hblank_began();
-            }
-            self.reschedule(Event::Video);
+        if self.state.vram_dma.suspension == Suspension::AWAKE {
+            return;
         }
+        self.sync_video(self.state.clock);
+        let state = &mut *self.state;
+        let suspension = std::mem::replace(&mut state.vram_dma.suspension, Suspension::AWAKE);
+        if self.dma_holds_fetch() {
+            self.run_vram_dma();
+            self.state.clock -= self.state.console.m_cycle();
+        } else if suspension == Suspension::OUTSIDE_HBLANK
+            && self.state.ppu.stays_in_hblank(0, self.state.console)
+        {
+            self.state.vram_dma.hblank_began();
+        }
+        self.reschedule(Event::Video);
     }
 }

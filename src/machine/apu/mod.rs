@@ -22,7 +22,6 @@ mod wave;
 
 use super::layout::{Flag, state_struct};
 use super::mixer::{MAX_TICKS, Mixer};
-use super::timer::DividerReset;
 use envelope::Envelope;
 use length::Length;
 use noise::Noise;
@@ -123,11 +122,8 @@ impl Apu {
 
     /// The system counter is about to be cleared, which is an edge if the DIV-APU bit is high.
     /// The APU must be caught up.
-    pub fn divider_reset(&mut self, reset: DividerReset, clock: ApuClock, mixer: &mut Mixer) {
-        // The switch to single speed clears a bit that has only just risen before the APU sees it.
-        let unseen =
-            reset == DividerReset::SlowingDown && !clock.m_cycles_later(-1).div_apu_is_high();
-        if self.powered.get() && clock.div_apu_is_high() && !unseen {
+    pub fn divider_reset(&mut self, clock: ApuClock, mixer: &mut Mixer) {
+        if self.powered.get() && clock.div_apu_is_high() {
             self.div_apu_falls(clock, mixer);
         }
     }

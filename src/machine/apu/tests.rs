@@ -75,8 +75,7 @@ impl Rig {
         }
         self.mixer.take(&mut self.sound);
         if !matches!(action, Action::Write(..)) {
-            self.apu
-                .divider_reset(DividerReset::Plain, self.clock, &mut self.mixer);
+            self.apu.divider_reset(self.clock, &mut self.mixer);
             self.clock.divider = 0;
         }
         match action {

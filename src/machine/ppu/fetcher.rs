@@ -51,9 +51,8 @@ impl Fetcher {
         (self.step, self.window_column) = (Step::ADDRESS_TILE, 0);
     }
 
-    pub fn note_tile_set_change(&mut self, old: Lcdc, new: Lcdc, console: Console) {
-        let changed = old.unsigned_tiles() != new.unsigned_tiles();
-        if changed && (old.unsigned_tiles() || console.double_speed.get()) {
+    pub fn note_tile_set_change(&mut self, old: Lcdc, new: Lcdc) {
+        if old.unsigned_tiles() != new.unsigned_tiles() {
             self.tile_set_is_changing = Flag::ON;
         }
     }
@@ -169,14 +168,20 @@ impl Ppu {
         fetcher.address = self.lcdc.tile_row(fetcher.tile, fetcher.attributes, y) as u16 + plane;
     }
 
+    /// If the tile set changes during the read, the byte is one that was left on a bus
+    /// (cgb-acid-hell, m3_lcdc_tile_sel_change2).
     #[inline]
-    fn read_tile_row(&self) -> u8 {
-        let fetcher = &self.pipeline.fetcher;
-        match fetcher.tile_set_is_changing.get() {
-            // The bus still holds the tile's number (cgb-acid-hell).
-            true if fetcher.address & 0x1800 == 0 => fetcher.tile,
-            true if fetcher.address & 0x1000 != 0 => fetcher.high,
-            _ => self.vram[usize::from(fetcher.address) % (2 * VRAM_BANK)],
+    fn read_tile_row(&mut self) -> u8 {
+        let (fetcher, left_over) = (&self.pipeline.fetcher, self.pipeline.last_unsigned_byte);
+        let byte = self.vram[usize::from(fetcher.address) % (2 * VRAM_BANK)];
+        let block = fetcher.address >> 11 & 3;
+        if block < 2 {
+            self.pipeline.last_unsigned_byte = byte;
+        }
+        match (fetcher.tile_set_is_changing.get(), block) {
+            (true, 0) => fetcher.tile,
+            (true, 2) => left_over,
+            _ => byte,
         }
     }
 

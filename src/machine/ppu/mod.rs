@@ -100,7 +100,10 @@ state_struct! {
         /// One more than the place in OAM that DMA is writing; zero if it is not.
         dma_place: u8,
         /// The Y and X that the scan goes on seeing while DMA keeps it from OAM.
-        stale_object: [u8; 2], window: window::Window, scan: objects::Scan, padding: [u8; 2],
+        stale_object: [u8; 2],
+        window: window::Window,
+        scan: objects::Scan,
+        padding: [u8; 2],
         pub background_palettes: PaletteMemory,
         pub object_palettes: PaletteMemory,
         pub oam: [u8; OAM_SIZE],

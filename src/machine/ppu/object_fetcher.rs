@@ -162,6 +162,7 @@ impl Ppu {
             Step::ADDRESS_HIGH => Step::READ_HIGH,
             Step::READ_HIGH => {
                 let high = self.vram[self.object_row(object.y, tile, attributes) + 1];
+                self.pipeline.last_unsigned_byte = high;
                 let numbers_decide = self.object_numbers_decide(console);
                 self.pipeline
                     .objects

@@ -25,7 +25,6 @@ state_struct! {
         pub(super) x: u8,
         /// Pixels are dropped, and `x` stands still, until this matches the low bits of SCX.
         pub(super) fine_scroll: u8,
-
         pub(super) in_window: Flag,
         /// The window has opened and has yet to give a pixel.
         window_is_opening: Flag,
@@ -35,7 +34,12 @@ state_struct! {
         /// A window that was switched off as it opened leaves no blank pixels on this line.
         pub(super) window_was_cut_off: Flag,
         /// The dots that have ended with only the last pixel left.
- dots_before_last_pixel: u8, padding: [u8; 1],
+        dots_before_last_pixel: u8,
+        /// The last byte that was read from the tiles at 8000, by either fetcher.
+        pub(super) last_unsigned_byte: u8,
+        /// DMG: the window is switched off in this dot, which the match of WX has yet to see.
+        window_just_switched_off: Flag,
+        padding: [u8; 7],
     }
 }
 
@@ -116,11 +120,13 @@ impl Pipeline {
             if cut_off && self.fifo.length == 0 {
                 self.fifo.length = 8;
             }
-            return self.fetcher.note_tile_set_change(old, new, console);
+            return self.fetcher.note_tile_set_change(old, new);
         }
         if !new.objects_on() {
             self.objects.abandon_fetch();
         }
+        self.window_just_switched_off
+            .set(old.window_on() && !new.window_on());
         self.window_was_cut_off
             .set(self.window_was_cut_off.get() || cut_off);
     }
@@ -135,7 +141,6 @@ impl Pipeline {
             return self.clear();
         }
         self.x = self.x.min(PIXELS - 1);
-
         self.fine_scroll &= 7;
         self.fifo.length = self.fifo.length.min(8);
     }
@@ -176,6 +181,7 @@ impl Ppu {
             }
         }
         self.pipeline.wx_just_written = Flag::OFF;
+        self.pipeline.window_just_switched_off = Flag::OFF;
         self.pipeline.fetcher.end_dot();
         1
     }
@@ -188,13 +194,14 @@ impl Ppu {
         let marks = [
             pipeline.window_is_opening,
             pipeline.wx_just_written,
+            pipeline.window_just_switched_off,
             pipeline.blank_pixel_is_due,
         ];
         let near_wx = self.window.is_reached() && x.wrapping_add(8).wrapping_sub(self.wx) <= 10;
         (HIDDEN_PIXELS..PIXELS - 9).contains(&x)
             && pipeline.fetcher.is_starting()
             && pipeline.objects.is_empty()
-            && marks == [Flag::OFF; 3]
+            && marks == [Flag::OFF; 4]
             && !near_wx
             && wiring.shortcuts
             && wiring.screen.shows_all_layers()
@@ -239,6 +246,9 @@ impl Ppu {
                 pipeline.blank_pixel_is_due = Flag::ON;
             }
         } else if self.lcdc.window_on() && self.wx_matches(console) {
+            return self.open_window();
+        } else if self.pipeline.window_just_switched_off.get() && self.wx_matches(console) {
+            self.pipeline.window_was_cut_off = Flag::ON;
             return self.open_window();
         } else if self.lcdc.window_on() && at_wx && self.wx == LAST_WX {
             self.window.next_row();

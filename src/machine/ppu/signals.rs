@@ -1,8 +1,8 @@
 //! What the CPU can see of the PPU, as functions of the line and the position in it.
 
 use super::{
-    FIRST_VBLANK_LINE, LAST_LINE, LCD_ON_DELAY, LINE_DOTS, MODE_2_BEGINS, MODE_3_BEGINS, NOT_DRAWN,
-    Ppu,
+    FIRST_DRAWING_DOT, FIRST_VBLANK_LINE, LAST_LINE, LCD_ON_DELAY, LINE_DOTS, MODE_2_BEGINS,
+    MODE_3_BEGINS, NOT_DRAWN, Ppu,
 };
 use crate::machine::console::Console;
 use crate::machine::scheduler::NEVER;
@@ -83,7 +83,7 @@ impl Ppu {
     pub fn is_vram_writable(&self, console: Console) -> bool {
         let timing = console.timing();
         !self.is_locked(
-            MODE_3_BEGINS,
+            timing.vram_write_lock,
             timing.vram_lock_after_lcd_on,
             timing.vram_unlock,
         )
@@ -111,20 +111,21 @@ impl Ppu {
         let timing = console.timing();
         self.is_locked(
             timing.palette_lock,
-            timing.palette_lock + 1,
+            FIRST_DRAWING_DOT,
             timing.palette_unlock,
         )
     }
 
-    /// Whether HBlank DMA may copy a block now.
-    pub fn is_in_hblank(&self, console: Console) -> bool {
+    /// Whether HBlank, as the DMA sees it, is under way and will still be after `dots`.
+    pub fn stays_in_hblank(&self, dots: u16, console: Console) -> bool {
+        let timing = console.timing();
         match self.line {
             _ if !self.lcdc.lcd_on() => true,
-            line @ 1.. if self.position < console.timing().hblank_dma_ends => {
+            line @ 1.. if self.position + dots < timing.hblank_dma_ends => {
                 line <= FIRST_VBLANK_LINE
             }
             FIRST_VBLANK_LINE.. => false,
-            _ => !self.is_drawing(console.timing().hblank_dma),
+            _ => !self.is_drawing(timing.hblank_dma),
         }
     }
 
@@ -138,12 +139,10 @@ impl Ppu {
     /// Whether video RAM stays open from now until `dot`.
     #[inline]
     pub fn vram_is_open_until(&self, dot: u64, console: Console) -> bool {
-        let next_lock = MODE_3_BEGINS
-            + if self.position < MODE_3_BEGINS {
-                0
-            } else {
-                LINE_DOTS
-            };
+        let next_lock = match console.timing().vram_write_lock {
+            lock if self.position < lock => lock,
+            lock => lock + LINE_DOTS,
+        };
         self.rests_until(dot)
             || self.is_vram_writable(console)
                 && !self.is_first_line.get()

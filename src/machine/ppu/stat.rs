@@ -18,6 +18,9 @@ pub const ALL_SOURCES: u8 = HBLANK_SOURCE | VBLANK_SOURCE | OAM_SOURCE | LYC_SOU
 /// From this position on, only HBlank's beginning changes a source.
 pub const SOURCES_SETTLE: u16 = 20;
 
+/// A match with line 143 ends just before VBlank's signal begins, and so does not mask it.
+const LAST_VISIBLE_MATCH_ENDS: u16 = 5;
+
 type Waveform = u32;
 
 #[inline]
@@ -64,8 +67,10 @@ impl Ppu {
             }
         };
         if self.line == LAST_LINE {
-            compare(timing.compare_153_begins, LAST_LINE);
+            compare(timing.compare_begins, LAST_LINE);
             compare(timing.compare_0_begins, 0);
+        } else if self.line == FIRST_VBLANK_LINE && self.lyc != self.line {
+            compare(LAST_VISIBLE_MATCH_ENDS, self.line);
         } else {
             compare(timing.compare_begins, self.line);
         }
@@ -82,7 +87,7 @@ impl Ppu {
             1..FIRST_VBLANK_LINE => (high_until(timing.hblank_signal_ends), 0, oam),
             FIRST_VBLANK_LINE => {
                 let vblank = high_from(timing.vblank_signal_begins);
-                (!vblank, vblank, oam)
+                (!vblank, vblank, oam & !vblank)
             }
             _ => (0, Waveform::MAX, 0),
         };
@@ -169,7 +174,7 @@ impl Ppu {
         match (self.line, self.position) {
             (line, position) if position < previous_until => Some(line - 1),
             (LAST_LINE, position) if position >= timing.compare_0_begins => Some(0),
-            (LAST_LINE, position) => (timing.compare_153_begins..timing.compare_153_ends)
+            (LAST_LINE, position) => (timing.compare_begins..timing.compare_153_ends)
                 .contains(&position)
                 .then_some(LAST_LINE),
             (line, position) => (position >= timing.compare_begins).then_some(line),
@@ -213,8 +218,7 @@ impl Ppu {
         if enables & LYC_SOURCE != 0 {
             match self.lyc {
                 0 => consider(self.next_time_at(LAST_LINE, timing.compare_0_begins)),
-                LAST_LINE => consider(self.next_time_at(LAST_LINE, timing.compare_153_begins)),
-                line @ ..LAST_LINE => consider(self.next_time_at(line, timing.compare_begins)),
+                line @ 1..=LAST_LINE => consider(self.next_time_at(line, timing.compare_begins)),
                 _ => {}
             }
         }
