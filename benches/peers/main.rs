@@ -37,6 +37,7 @@ struct Arguments {
 #[derive(Deserialize)]
 struct Report {
     fps: f64,
+    replay_fps: f64,
     history_bytes_per_second: f64,
     seek_ms: Percentiles,
     rewind_frame_ms: Percentiles,
@@ -49,16 +50,15 @@ struct Percentiles {
 }
 
 /// Each column's heading and decimal places.
-const COLUMNS: [(&str, usize); 10] = [
+const COLUMNS: [(&str, usize); 9] = [
     ("Yesterboy, fps", 0),
     ("Gambatte, fps", 0),
     ("mGBA, fps", 0),
     ("× Gambatte", 2),
-    ("× mGBA", 2),
+    ("Replay, × play", 2),
     ("History, bytes/s", 0),
     ("Seek p50, ms", 2),
     ("Seek p99, ms", 2),
-    ("Rewind frame p50, ms", 2),
     ("Rewind frame p99, ms", 2),
 ];
 
@@ -120,17 +120,18 @@ fn measure(arguments: &Arguments, cores: &[PathBuf; 2], workload: &Workload) -> 
         .iter()
         .max_by(|a, b| a.fps.total_cmp(&b.fps))
         .ok_or("no rounds")?;
+    let replays = reports.iter().map(|report| report.replay_fps);
+    let best_replay = replays.fold(0.0, f64::max);
     let [gambatte, mgba] = peers;
     Ok([
         ours.fps,
         gambatte,
         mgba,
         ours.fps / gambatte,
-        ours.fps / mgba,
+        best_replay / ours.fps,
         ours.history_bytes_per_second,
         ours.seek_ms.p50,
         ours.seek_ms.p99,
-        ours.rewind_frame_ms.p50,
         ours.rewind_frame_ms.p99,
     ])
 }
