@@ -33,6 +33,8 @@ pub struct Store {
     /// The file as it was last read or written from here.
     on_disk: Option<Vec<u8>>,
     has_written: bool,
+    /// Set from giving up the usual place until a save has reached the other one.
+    is_moving: bool,
     notices: Vec<Notice>,
 }
 
@@ -47,6 +49,7 @@ impl Store {
             in_fallback: None,
             versions: None,
             has_written: false,
+            is_moving: false,
             notices: Vec::from_iter(clock_file.map(Notice::UnknownClockFile)),
         })
     }
@@ -100,7 +103,7 @@ impl Store {
     /// Gives up the usual place for the rest of the session, if there is another.
     pub fn write_to_fallback(&mut self, bytes: &[u8], reason: Reason) -> Result<(), FileError> {
         if let Some(fallback) = self.fallback.take() {
-            self.notices.push(Notice::Moved(fallback.clone()));
+            self.is_moving = true;
             self.path = fallback;
             self.on_disk = self.in_fallback.take().or(read_file(&self.path)?);
         }
@@ -137,6 +140,9 @@ impl Store {
         self.on_disk = Some(bytes.to_vec());
         self.in_fallback = None;
         self.has_written = true;
+        if std::mem::take(&mut self.is_moving) {
+            self.notices.push(Notice::Moved(self.path.clone()));
+        }
         Ok(())
     }
 

@@ -272,6 +272,20 @@ fn a_save_that_still_fails_on_quitting_waits_in_the_data_folder_until_it_can_go_
 }
 
 #[test]
+fn a_save_that_reaches_neither_place_is_not_said_to_have_moved() {
+    let disk = Disk::new();
+    let mut window = Window::open(&disk);
+    fs::create_dir(disk.save()).unwrap();
+    fs::create_dir_all(disk.fallback()).unwrap();
+    window.save();
+    let reports = window.quit();
+    assert!(
+        matches!(reports.last(), Some(Report::Failed(_))),
+        "{reports:?}"
+    );
+}
+
+#[test]
 fn a_save_that_cannot_be_replaced_goes_to_the_data_folder() {
     let disk = Disk::with(&[4; RAM_SIZE]);
     let file = fs::File::options().write(true).open(disk.save()).unwrap();
