@@ -16,6 +16,7 @@ use crate::machine::time::DOTS_PER_FRAME;
 use crate::machine::{Cycle, View};
 use crate::timeline::Timeline;
 
+/// At least so much of the past is replayed whole.
 const RECENT: u64 = 2 * DOTS_PER_FRAME;
 /// How many bytes may lie between two return addresses.
 const LARGEST_FRAME: u16 = 256;
@@ -44,7 +45,8 @@ pub fn open_calls(most: usize, work: &mut Work) -> Result<Vec<Call>, Error> {
     };
 
     let mut calls = Vec::new();
-    let (mut slot, mut explained_until) = (sp, sp);
+    let mut slot = sp;
+    let mut explained_until = sp;
     while slot <= HIGHEST_SLOT && slot - explained_until < LARGEST_FRAME && calls.len() < most {
         match unwinder.explain(slot, slot == explained_until, work)? {
             Slot::Call(call) if call.at.is_none() && area(slot) != area(sp) => break,
@@ -53,7 +55,10 @@ pub fn open_calls(most: usize, work: &mut Work) -> Result<Vec<Call>, Error> {
                 slot += 2;
                 explained_until = slot;
             }
-            Slot::Data => (slot, explained_until) = (slot + 1, slot + 1),
+            Slot::Data => {
+                slot += 1;
+                explained_until = slot;
+            }
             Slot::Unexplained => slot += 1,
         }
     }
@@ -111,10 +116,9 @@ fn stretch_that_filled(slot: u16, latest: Cycle, timeline: &mut Timeline) -> Opt
     let look = |timeline: &mut Timeline, at| {
         let (cycle, machine) = timeline.glimpse(at);
         let view = &mut machine.view();
-        (
-            cycle,
-            (view.cpu().sp <= slot).then(|| Location::anywhere(slot).peek_word(view)),
-        )
+        let is_in_stack = view.cpu().sp <= slot;
+        let word = is_in_stack.then(|| Location::anywhere(slot).peek_word(view));
+        (cycle, word)
     };
     let (mut filled, word) = look(timeline, latest);
     if word.is_none() {
@@ -142,6 +146,7 @@ fn infer(view: &mut View, slot: u16) -> Option<Call> {
     let return_address = Location::anywhere(slot).peek_word(view);
     let behind = Location::mapped(view, return_address);
     let (length, target) = match [-3, -1].map(|offset| behind.offset(offset).peek(view)) {
+        // call, and call cc
         [0xCD | 0xC4 | 0xCC | 0xD4 | 0xDC, _] => (3, behind.offset(-2).peek_word(view)),
         // `rst $38` is left out, as unused ROM is full of it.
         [_, rst] if rst & 0xC7 == 0xC7 && rst != 0xFF => (1, u16::from(rst & 0x38)),

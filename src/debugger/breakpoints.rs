@@ -151,7 +151,13 @@ impl Breakpoints {
         }
     }
 
-    #[inline]
+    /// Whether any kind of watchpoint is armed there.
+    #[inline(always)]
+    pub fn is_watched(&self, address: u16) -> bool {
+        self.armed[usize::from(address)] & !(Trigger::Execute as u8) != 0
+    }
+
+    #[inline(always)]
     pub fn is_armed(&self, trigger: Trigger, address: u16) -> bool {
         self.armed[usize::from(address)] & trigger as u8 != 0
     }

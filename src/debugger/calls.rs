@@ -33,6 +33,7 @@ pub enum Predecessor {
 }
 
 pub struct CallTracker {
+    /// Each with the instruction that counts as the one before its return address.
     open: Vec<(Call, Predecessor)>,
     /// A routine may pop its return address, and later jump to it.
     last_popped: Option<(Call, Predecessor)>,
@@ -86,11 +87,10 @@ impl CallTracker {
             .copied()
     }
 
+    /// Notes that SP moves by so many bytes.
     fn cross(&mut self, sp: u16, bytes: i8) {
-        let (first, count) = (
-            sp.wrapping_add_signed(bytes.min(0).into()),
-            bytes.unsigned_abs().into(),
-        );
+        let first = sp.wrapping_add_signed(bytes.min(0).into());
+        let count = u16::from(bytes.unsigned_abs());
         for offset in 0..count {
             self.crossed[usize::from(first.wrapping_add(offset))] = true;
         }
@@ -121,10 +121,9 @@ impl Job for CallTracker {
                 target,
                 return_address,
             } => {
-                let (slot, site) = (sp.wrapping_sub(2), Location::mapped(view, pc));
                 let call = Call {
-                    slot,
-                    site,
+                    slot: sp.wrapping_sub(2),
+                    site: Location::mapped(view, pc),
                     target,
                     return_address,
                     is_interrupt: false,
@@ -160,12 +159,10 @@ impl Job for CallTracker {
     }
 
     fn on_interrupt(&mut self, view: &mut View, now: Moment, return_address: u16) {
-        let (slot, target) = (view.cpu().sp, view.cpu().pc);
-        let site = Location::mapped(view, return_address);
         let call = Call {
-            slot,
-            site,
-            target,
+            slot: view.cpu().sp,
+            site: Location::mapped(view, return_address),
+            target: view.cpu().pc,
             return_address,
             is_interrupt: true,
             at: Some(now),
@@ -173,7 +170,7 @@ impl Job for CallTracker {
         self.enter(call, self.predecessor);
     }
 
-    fn on_event(&mut self, _: Moment, event: &Event) {
+    fn on_event(&mut self, _: &mut View, _: Moment, event: &Event) {
         let is_load = matches!(event, Event::State(..));
         if is_load || matches!(event, Event::Input(Input::Reset)) {
             self.open.clear();

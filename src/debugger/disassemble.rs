@@ -12,6 +12,10 @@ const CONDITIONS: [&str; 4] = ["nz", "z", "nc", "c"];
 const ARITHMETIC: [&str; 8] = ["add", "adc", "sub", "sbc", "and", "xor", "or", "cp"];
 const SHIFTS: [&str; 8] = ["rlc", "rrc", "rl", "rr", "sla", "sra", "swap", "srl"];
 const ON_A: [&str; 8] = ["rlca", "rrca", "rla", "rra", "daa", "cpl", "scf", "ccf"];
+const HEADER_END: u16 = 0x150;
+const LONGEST_INSTRUCTION: usize = 3;
+/// The bytes in which a decoder that starts at the wrong one falls into step.
+const RUN_UP: usize = 12;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Instruction {
@@ -23,6 +27,10 @@ pub struct Instruction {
 }
 
 impl Instruction {
+    pub fn at_pc(view: &mut View, symbols: &Symbols) -> Instruction {
+        Instruction::at(view, Location::anywhere(view.cpu().pc), symbols)
+    }
+
     pub fn at(view: &mut View, location: Location, symbols: &Symbols) -> Instruction {
         let location = location.pinned(view);
         let bytes = [0, 1, 2].map(|offset| location.offset(offset).peek(view));
@@ -63,7 +71,7 @@ impl Instruction {
         };
         let shown = match (operand, target) {
             // A small constant is a count far more often than it is an address.
-            ("w", _) if word < 0x150 => format!("${word:04x}"),
+            ("w", _) if word < HEADER_END => format!("${word:04x}"),
             (_, Some(target)) => match symbols.label_at(target) {
                 Some(label) => label.to_owned(),
                 None => format!("${:04x}", target.address),
@@ -115,7 +123,7 @@ pub fn listing(
 /// Code cannot be decoded backward, but a decoder that starts too early soon falls into step.
 pub fn start_before(view: &mut View, location: Location, count: usize) -> Location {
     let room = usize::from(location.address - area(location.address));
-    for distance in (1..=room.min(3 * count + 12) as i32).rev() {
+    for distance in (1..=room.min(LONGEST_INSTRUCTION * count + RUN_UP) as i32).rev() {
         let mut starts = Vec::new();
         let mut offset = -distance;
         while offset < 0 {
@@ -152,8 +160,10 @@ fn length(opcode: u8) -> u8 {
 /// The text, with `%` and a letter for the operand: a `b`yte, a `s`igned byte, a `w`ord, an
 /// `a`ddress, an address in the `h`igh page, or a `r`elative one.
 fn pattern(opcode: u8) -> String {
-    let (middle, last) = (usize::from(opcode >> 3 & 7), usize::from(opcode & 7));
-    let (pair, condition) = (middle / 2, CONDITIONS[middle & 3]);
+    let middle = usize::from(opcode >> 3 & 7);
+    let last = usize::from(opcode & 7);
+    let pair = middle / 2;
+    let condition = CONDITIONS[middle & 3];
     if let Some(text) = irregular(opcode) {
         return text.to_owned();
     }
@@ -210,7 +220,8 @@ fn irregular(opcode: u8) -> Option<&'static str> {
 }
 
 fn prefixed(opcode: u8) -> String {
-    let (middle, register) = (opcode >> 3 & 7, REGISTERS[usize::from(opcode & 7)]);
+    let middle = opcode >> 3 & 7;
+    let register = REGISTERS[usize::from(opcode & 7)];
     match opcode >> 6 {
         0 => format!("{} {register}", SHIFTS[usize::from(middle)]),
         1 => format!("bit {middle}, {register}"),

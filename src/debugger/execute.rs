@@ -1,18 +1,20 @@
 //! What each command does.
 
+use std::path::Path;
 use std::sync::Arc;
 
+use super::assignment::inputs_for;
 use super::calls::Predecessor;
 use super::disassemble::listing;
-use super::expression::{Expression, Node, Scope, Unary, Variable};
+use super::expression::{Expression, Scope};
 use super::forward::Goal;
-use super::syntax::{Command, Span};
+use super::syntax::{Command, Move, Span};
 use super::work::Work;
 use super::{Breakpoint, Debugger, Error, Location, Report, Stop, Survey, Symbols};
 use super::{backtrace, reverse, who_wrote};
 use crate::files::disk::MIB;
 use crate::files::{InFile, state};
-use crate::machine::{Frame, Input, Register, Step};
+use crate::machine::{Frame, Input, Step};
 use crate::timeline::{Target, Timeline};
 
 const BYTES_EXAMINED: u32 = 16;
@@ -23,42 +25,9 @@ const PLOT_COLUMNS: usize = 64;
 impl Debugger {
     pub(super) fn perform(&mut self, command: Command, work: &mut Work) -> Result<Report, Error> {
         let timeline = &mut *work.timeline;
-        let (frame, step) = (timeline.position().frame().0, timeline.step().0);
         Ok(match command {
-            Command::Step(0) | Command::ReverseStep(0) | Command::Frame(0) => {
-                Report::Stopped(Stop::Arrived)
-            }
-            Command::Step(count) => self
-                .run(Goal::Step(Step(step.saturating_add(count))), work)?
-                .into(),
-            Command::Next => self.run(Goal::Next, work)?.into(),
-            Command::Finish => self.run(Goal::Return(innermost_slot(work)?), work)?.into(),
-            Command::Continue if self.has_player => self.continue_to_player(work)?,
-            Command::Continue => self.run(Goal::Hit, work)?.into(),
-            Command::Frame(count) => self
-                .run(
-                    Goal::Cycle(Frame(frame.saturating_add(count)).start()),
-                    work,
-                )?
-                .into(),
-            Command::ReverseStep(count) => step_back(count, with_history(work)?)?.into(),
-            Command::ReverseNext => reverse::to_predecessor(
-                Predecessor::Earlier,
-                &self.breakpoints,
-                with_history(work)?,
-            )?
-            .into(),
-            Command::ReverseFinish => {
-                let slot = innermost_slot(with_history(work)?)?;
-                let caller = Predecessor::Caller {
-                    slot,
-                    otherwise: Step(step.saturating_sub(1)),
-                };
-                reverse::to_predecessor(caller, &self.breakpoints, work)?.into()
-            }
-            Command::ReverseContinue => {
-                reverse::to_latest_hit(&self.breakpoints, with_history(work)?)?.into()
-            }
+            Command::Move(Move::Continue) if self.has_player => self.continue_to_player(work)?,
+            Command::Move(how) => self.make_move(how, work)?.into(),
             Command::Seek(target) => seek(target, work)?.into(),
 
             Command::Break {
@@ -67,9 +36,8 @@ impl Debugger {
                 condition,
             } => {
                 let (start, length) = extent(&at, 1, timeline)?;
-                let point =
-                    Arc::make_mut(&mut self.breakpoints).add(trigger, start, length, condition);
-                Report::Breakpoint(point.clone())
+                let breakpoints = Arc::make_mut(&mut self.breakpoints);
+                Report::Breakpoint(breakpoints.add(trigger, start, length, condition).clone())
             }
             Command::Delete(id) => self.edit_breakpoints(id, |_| false)?,
             Command::Enable(id, enabled) => self.edit_breakpoints(Some(id), |point| {
@@ -79,37 +47,27 @@ impl Debugger {
             Command::Breakpoints => Report::Breakpoints(self.breakpoints.list().to_vec()),
             Command::SourceBreaks(on) => {
                 Arc::make_mut(&mut self.breakpoints).in_source = on;
-                Report::Done(format!(
-                    "ld b, b is {} breakpoint",
-                    if on { "a" } else { "no" }
-                ))
+                let verb = if on { "stops" } else { "does not stop" };
+                Report::Done(format!("ld b, b {verb} a run"))
             }
 
             Command::WhoWrote(address) => {
+                need_history(timeline)?;
                 let location = locate(&address, timeline)?;
-                Report::Write(
-                    location,
-                    who_wrote::last_write(location, &self.symbols, with_history(work)?)?,
-                )
+                let write = who_wrote::last_write(location, &self.symbols, work)?;
+                Report::Write(location, write)
             }
             Command::Plot(address) => self.plot(address, work)?,
             Command::Print(expression) => {
                 Report::Value(in_scope(timeline, |scope| expression.number(scope))?)
             }
-            Command::Examine(span) => {
-                let (start, length) = extent(&span, BYTES_EXAMINED, timeline)?;
-                let view = &mut timeline.machine().view();
-                let bytes = (0..length as i32)
-                    .map(|offset| start.offset(offset).peek(view))
-                    .collect();
-                Report::Bytes(start, bytes)
-            }
+            Command::Examine(span) => examine(&span, timeline)?,
             Command::Disassemble(span) => self.disassemble(span, timeline)?,
             Command::Backtrace => Report::Backtrace(backtrace::open_calls(CALLS_LISTED, work)?),
             Command::Registers => Report::Registers,
 
             Command::Set { target, value } => {
-                let inputs = in_scope(timeline, |scope| assignment(&target, &value, scope))?;
+                let inputs = in_scope(timeline, |scope| inputs_for(&target, &value, scope))?;
                 edit(&inputs, timeline)
             }
             Command::Buttons(held) => edit(&[Input::Buttons(held)], timeline),
@@ -117,19 +75,11 @@ impl Debugger {
 
             Command::History => Report::History,
             Command::RewindBudget(mib) => {
-                let bytes = usize::try_from(mib)
-                    .ok()
-                    .and_then(|mib| mib.checked_mul(MIB));
-                timeline.set_budget(bytes.ok_or_else(|| Error::new("that budget is too large"))?);
+                timeline.set_budget((mib as usize).saturating_mul(MIB));
                 Report::History
             }
             Command::Branches => Report::Branches(timeline.branches()),
-            Command::Branch(id) => {
-                match u32::try_from(id).is_ok_and(|id| timeline.switch_branch(id)) {
-                    true => Stop::Arrived.into(),
-                    false => return Err(Error::new(format!("there is no branch {id}"))),
-                }
-            }
+            Command::Branch(id) => switch_branch(id, work)?.into(),
             Command::SaveState(path) => {
                 state::write(&path, timeline.machine())?;
                 Report::Done(format!("saved {}", path.display()))
@@ -138,17 +88,39 @@ impl Debugger {
                 state::load(&state::read_file(&path)?, timeline).in_file(&path)?;
                 Stop::Arrived.into()
             }
-            Command::Symbols(path) => {
-                let (symbols, skipped) = Symbols::read(&path)?;
-                let skipped = skipped
-                    .map(|fault| format!("; skipped {fault}"))
-                    .unwrap_or_default();
-                self.symbols = Arc::new(symbols);
-                Report::Done(format!("{} labels{skipped}", self.symbols.count()))
-            }
+            Command::Symbols(path) => self.load_symbols(&path)?,
             Command::Help(entry) => Report::Help(entry),
             Command::Quit => Report::Quit,
         })
+    }
+
+    fn make_move(&mut self, how: Move, work: &mut Work) -> Result<Stop, Error> {
+        let Frame(frame) = work.timeline.position().frame();
+        let Step(step) = work.timeline.step();
+        match how {
+            Move::Step(0) | Move::ReverseStep(0) | Move::Frame(0) => Ok(Stop::Arrived),
+            Move::Step(count) => self.run(Goal::Step(Step(step.saturating_add(count))), work),
+            Move::Next => self.run(Goal::Next, work),
+            Move::Finish => self.run(Goal::Return(innermost_slot(work)?), work),
+            Move::Continue => self.run(Goal::Hit, work),
+            Move::Frame(count) => {
+                let last = Frame(frame.saturating_add(count));
+                self.run(Goal::Cycle(last.start()), work)
+            }
+            _ if let Err(error) = need_history(work.timeline) => Err(error),
+            Move::ReverseStep(count) => reverse::by_steps(count, work),
+            Move::ReverseNext => {
+                reverse::to_predecessor(Predecessor::Earlier, &self.breakpoints, work)
+            }
+            Move::ReverseFinish => {
+                let caller = Predecessor::Caller {
+                    slot: innermost_slot(work)?,
+                    otherwise: Step(step.saturating_sub(1)),
+                };
+                reverse::to_predecessor(caller, &self.breakpoints, work)
+            }
+            Move::ReverseContinue => reverse::to_latest_hit(&self.breakpoints, work),
+        }
     }
 
     /// Hurries through the recorded future only if there is something to find in it.
@@ -162,21 +134,20 @@ impl Debugger {
         })
     }
 
-    /// Gives the point with this ID, or every point, to `keep`.
+    /// Gives the point with this ID, or every point, to `keep`, which may change it.
     fn edit_breakpoints(
         &mut self,
         id: Option<u64>,
         keep: impl Fn(&mut Breakpoint) -> bool,
     ) -> Result<Report, Error> {
-        if let Some(id) =
-            id.filter(|&id| self.breakpoints.list().iter().all(|point| point.id != id))
+        let is_chosen = |point: &Breakpoint| id.is_none_or(|id| id == point.id);
+        if let Some(id) = id
+            && !self.breakpoints.list().iter().any(is_chosen)
         {
             return Err(Error::new(format!("there is no breakpoint {id}")));
         }
         let breakpoints = Arc::make_mut(&mut self.breakpoints);
-        breakpoints.edit(|list| {
-            list.retain_mut(|point| id.is_some_and(|id| id != point.id) || keep(point))
-        });
+        breakpoints.edit(|list| list.retain_mut(|point| !is_chosen(point) || keep(point)));
         Ok(Report::Breakpoints(breakpoints.list().to_vec()))
     }
 
@@ -187,11 +158,8 @@ impl Debugger {
         if self.plotted.is_none() {
             return Ok(Report::Done("nothing is plotted".to_owned()));
         }
-        let mut survey = Survey::new(
-            work.timeline.oldest()..work.timeline.end(),
-            PLOT_COLUMNS,
-            self,
-        );
+        let history = work.timeline.oldest()..work.timeline.end();
+        let mut survey = Survey::new(history, PLOT_COLUMNS, self);
         while let Some(done) = survey.advance(work.timeline) {
             work.report(Some(done))?;
         }
@@ -204,55 +172,65 @@ impl Debugger {
             None => (Location::anywhere(timeline.machine().view().cpu().pc), None),
         };
         let count = count.unwrap_or(INSTRUCTIONS_LISTED) as usize;
-        Ok(Report::Listing(listing(
-            &mut timeline.machine().view(),
-            start,
-            count,
-            &self.symbols,
-        )))
+        let view = &mut timeline.machine().view();
+        Ok(Report::Listing(listing(view, start, count, &self.symbols)))
+    }
+
+    fn load_symbols(&mut self, path: &Path) -> Result<Report, Error> {
+        let (symbols, skipped) = Symbols::read(path)?;
+        let count = symbols.count();
+        self.symbols = Arc::new(symbols);
+        Ok(Report::Done(match skipped {
+            Some(fault) => format!("{count} labels; skipped {fault}"),
+            None => format!("{count} labels"),
+        }))
     }
 }
 
-fn with_history<'a, 'b>(work: &'a mut Work<'b>) -> Result<&'a mut Work<'b>, Error> {
-    match work.timeline.usage().budget {
-        0 => Err(Error::new(
+fn need_history(timeline: &Timeline) -> Result<(), Error> {
+    if timeline.usage().budget == 0 {
+        return Err(Error::new(
             "the history is off; rewind-budget MIB turns it on",
-        )),
-        _ => Ok(work),
+        ));
     }
-}
-
-fn step_back(count: u64, work: &mut Work) -> Result<Stop, Error> {
-    let target = work.timeline.step().0.checked_sub(count).map(Step);
-    work.seek(target.unwrap_or_default())?;
-    Ok(match target == Some(work.timeline.step()) {
-        true => Stop::Arrived,
-        false => Stop::StartOfHistory,
-    })
+    Ok(())
 }
 
 fn seek(target: Target, work: &mut Work) -> Result<Stop, Error> {
-    let (first, last, before) = (
-        work.timeline.oldest(),
-        work.timeline.end(),
-        work.timeline.position(),
-    );
-    let is_reached = match target {
-        // Frame N is the first boundary at or after its start, which may lie before the history's.
-        Target::Cycle(cycle) if (first.frame().start()..=last).contains(&cycle) => {
-            work.seek(cycle).map(|()| true)?
+    let first = work.timeline.oldest();
+    let last = work.timeline.end();
+    let is_inside = match target {
+        // A history that starts at frame N may start a few dots into it.
+        Target::Cycle(cycle) => (first.frame().start()..=last).contains(&cycle),
+        Target::Step(step) => {
+            work.prepare_seek(target)?;
+            work.timeline.has_step(step)
         }
-        Target::Cycle(_) => false,
-        Target::Step(step) => work.seek(step).map(|()| work.timeline.step() == step)?,
     };
-    if is_reached {
+    if is_inside {
+        work.seek(target)?;
         return Ok(Stop::Arrived);
     }
-    work.timeline.seek(before);
-    let (first, last) = (first.frame().0, last.frame().0);
+    need_history(work.timeline)?;
+    let [first, last] = [first, last].map(|cycle| cycle.frame().0);
     Err(Error::new(format!(
         "that is outside the history, which holds frames {first} to {last}"
     )))
+}
+
+fn switch_branch(id: u64, work: &mut Work) -> Result<Stop, Error> {
+    if !u32::try_from(id).is_ok_and(|id| work.timeline.enter_branch(id)) {
+        return Err(Error::new(format!("there is no branch {id}")));
+    }
+    work.seek(work.timeline.end())?;
+    Ok(Stop::Arrived)
+}
+
+fn examine(span: &Span, timeline: &mut Timeline) -> Result<Report, Error> {
+    let (start, length) = extent(span, BYTES_EXAMINED, timeline)?;
+    let view = &mut timeline.machine().view();
+    let bytes = (0..length as i32).map(|offset| start.offset(offset).peek(view));
+    Ok(Report::Bytes(start, bytes.collect()))
 }
 
 fn innermost_slot(work: &mut Work) -> Result<u16, Error> {
@@ -264,11 +242,7 @@ fn innermost_slot(work: &mut Work) -> Result<u16, Error> {
 
 fn in_scope<T>(timeline: &mut Timeline, evaluate: impl FnOnce(&mut Scope) -> T) -> T {
     let now = timeline.now();
-    evaluate(&mut Scope {
-        view: &mut timeline.machine().view(),
-        now,
-        access: None,
-    })
+    evaluate(&mut Scope::new(&mut timeline.machine().view(), now))
 }
 
 fn locate(address: &Expression, timeline: &mut Timeline) -> Result<Location, Error> {
@@ -284,9 +258,10 @@ fn extent(
     let start = locate(&span.start, timeline)?;
     let room = 0x10000 - u32::from(start.address);
     match span.length {
-        Some(length) if length > room => Err(span
-            .start
-            .error(format!("{length} bytes from here reach past $ffff"))),
+        Some(length) if length > room => {
+            let complaint = format!("{length} bytes from here reach past $ffff");
+            Err(span.start.error(complaint))
+        }
         length => Ok((start, length.unwrap_or(usual_length.min(room)))),
     }
 }
@@ -294,59 +269,4 @@ fn extent(
 fn edit(inputs: &[Input], timeline: &mut Timeline) -> Report {
     inputs.iter().for_each(|input| timeline.apply(input));
     Stop::Arrived.into()
-}
-
-fn assignment(
-    target: &Expression,
-    value: &Expression,
-    scope: &mut Scope,
-) -> Result<Vec<Input>, Error> {
-    let number = value.number(scope)?;
-    let fitting = |bits: u32| match (-(1 << bits) / 2..1 << bits).contains(&number) {
-        true => Ok((number & ((1 << bits) - 1)) as u16),
-        false => Err(value.error(format!(
-            "{number} does not fit in {bits} bit{}",
-            if bits == 1 { "" } else { "s" }
-        ))),
-    };
-    match &target.node {
-        &Node::Variable(Variable::Register(register)) => {
-            let bits = match register {
-                Register::IME => 1,
-                Register::AF
-                | Register::BC
-                | Register::DE
-                | Register::HL
-                | Register::SP
-                | Register::PC => 16,
-                _ => 8,
-            };
-            Ok(vec![Input::SetRegister {
-                register,
-                value: fitting(bits)?,
-            }])
-        }
-        &Node::Variable(Variable::Flag(mask)) => {
-            let value = u16::from(scope.view.cpu().f & !mask) | (fitting(1)? * u16::from(mask));
-            Ok(vec![Input::SetRegister {
-                register: Register::F,
-                value,
-            }])
-        }
-        Node::Unary(size @ (Unary::Byte | Unary::Word), address) => {
-            let location = address.location(scope)?;
-            if !location.is_in_bank(scope.view.bank_at(location.address)) {
-                return Err(address.error("that bank is not mapped now"));
-            }
-            let length = if *size == Unary::Byte { 1 } else { 2 };
-            let bytes = (0..length).zip(fitting(8 * length as u32)?.to_le_bytes());
-            Ok(bytes
-                .map(|(offset, value)| Input::Write {
-                    address: location.offset(offset).address,
-                    value,
-                })
-                .collect())
-        }
-        _ => Err(target.error("only a register, a flag, a [byte] or a {word} can be set")),
-    }
 }

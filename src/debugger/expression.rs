@@ -95,7 +95,18 @@ pub struct Expression {
 pub struct Scope<'a, 'machine> {
     pub view: &'a mut View<'machine>,
     pub now: Moment,
+    /// The one that a watchpoint's condition is asked about.
     pub access: Option<Access>,
+}
+
+impl<'a, 'machine> Scope<'a, 'machine> {
+    pub fn new(view: &'a mut View<'machine>, now: Moment) -> Scope<'a, 'machine> {
+        Scope {
+            view,
+            now,
+            access: None,
+        }
+    }
 }
 
 impl Expression {

@@ -1,5 +1,6 @@
 //! What the next instruction is going to do to the stack.
 
+use super::{FLAGS, Location};
 use crate::machine::View;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,30 +22,40 @@ impl Flow {
     pub fn at_pc(view: &mut View) -> Flow {
         let pc = view.cpu().pc;
         let opcode = view.opcode();
-        if opcode < 0xC0 && opcode & 0xF7 != 0x33 {
-            return Flow::Other;
-        }
-        let flag = if opcode & 0x10 == 0 { 0x80 } else { 0x10 };
-        let is_taken = (view.cpu().f & flag != 0) == (opcode & 0x08 != 0);
-        let mut operand = |offset| view.peek(pc.wrapping_add(offset));
         match opcode {
-            _ if opcode == 0xCD || (opcode & 0xE7 == 0xC4 && is_taken) => Flow::Call {
-                target: u16::from_le_bytes([operand(1), operand(2)]),
-                return_address: pc.wrapping_add(3),
-            },
-            _ if opcode & 0xC7 == 0xC7 => Flow::Call {
+            // call, and call cc
+            0xCD | 0xC4 | 0xCC | 0xD4 | 0xDC if opcode == 0xCD || condition_holds(opcode, view) => {
+                Flow::Call {
+                    target: Location::anywhere(pc.wrapping_add(1)).peek_word(view),
+                    return_address: pc.wrapping_add(3),
+                }
+            }
+            // rst
+            0xC7 | 0xCF | 0xD7 | 0xDF | 0xE7 | 0xEF | 0xF7 | 0xFF => Flow::Call {
                 target: u16::from(opcode & 0x38),
                 return_address: pc.wrapping_add(1),
             },
+            // ret and reti
             0xC9 | 0xD9 => Flow::Return,
-            _ if opcode & 0xE7 == 0xC0 && is_taken => Flow::Return,
+            // ret cc
+            0xC0 | 0xC8 | 0xD0 | 0xD8 if condition_holds(opcode, view) => Flow::Return,
             0xE9 => Flow::JumpToHl,
+            // push
             0xC5 | 0xD5 | 0xE5 | 0xF5 => Flow::Move(-2),
+            // pop
             0xC1 | 0xD1 | 0xE1 | 0xF1 => Flow::Move(2),
+            // inc sp, dec sp, and add sp
             0x33 => Flow::Move(1),
             0x3B => Flow::Move(-1),
-            0xE8 => Flow::Move(operand(1) as i8),
+            0xE8 => Flow::Move(view.peek(pc.wrapping_add(1)) as i8),
             _ => Flow::Other,
         }
     }
+}
+
+/// Bit 4 of a conditional opcode chooses Z or C, and bit 3 the value that the flag must have.
+fn condition_holds(opcode: u8, view: &View) -> bool {
+    let [(_, zero), .., (_, carry)] = FLAGS;
+    let flag = if opcode & 0x10 == 0 { zero } else { carry };
+    (view.cpu().f & flag != 0) == (opcode & 0x08 != 0)
 }

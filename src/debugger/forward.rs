@@ -39,10 +39,9 @@ impl Debugger {
             goal,
             start,
             judges_start: inherited.is_some(),
-            awaited: if let Goal::Return(slot) = goal {
-                Some(slot)
-            } else {
-                None
+            awaited: match goal {
+                Goal::Return(slot) => Some(slot),
+                _ => None,
             },
             just_returned: false,
             stop: None,
@@ -73,15 +72,14 @@ struct Watch<'a> {
 
 impl Watch<'_> {
     fn run(&mut self, alarm: &mut Alarm, work: &mut Work) -> Result<Stop, Error> {
-        let (goal, start) = (self.goal, self.start);
-        let mut deadline = if let Goal::Cycle(cycle) = goal {
-            cycle
-        } else {
-            start.cycle + PATIENCE
+        let Watch { goal, start, .. } = *self;
+        let mut deadline = match goal {
+            Goal::Cycle(cycle) => cycle,
+            _ => start.cycle + PATIENCE,
         };
         loop {
             let timeline = &mut *work.timeline;
-            let (cycle, step) = (timeline.position(), timeline.step());
+            let Moment { cycle, step } = timeline.now();
             let is_stuck = timeline.is_live() && timeline.machine().is_locked();
             match goal {
                 Goal::Cycle(_) if cycle >= deadline => return Ok(Stop::Arrived),
@@ -95,10 +93,8 @@ impl Watch<'_> {
                 _ if cycle >= deadline => return Err(Error::new("gave up after an hour of play")),
                 _ => {}
             }
-            timeline.run_observed(
-                deadline.min(cycle + SLICE),
-                &mut Probe::new(self, Some(alarm)),
-            );
+            let slice_end = deadline.min(cycle + SLICE);
+            timeline.run_observed(slice_end, &mut Probe::new(self, Some(alarm)));
             if let Some(stop) = self.stop {
                 return Ok(stop);
             }
@@ -108,6 +104,7 @@ impl Watch<'_> {
                     timeline.position().0 - start.cycle.0,
                     deadline.0 - start.cycle.0,
                 ),
+                // A count of steps is its own end, for as long as the CPU makes any.
                 Goal::Step(target) if timeline.step() > step => {
                     deadline = timeline.position() + PATIENCE;
                     part(timeline.step().0 - start.step.0, target.0 - start.step.0)

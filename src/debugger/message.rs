@@ -17,16 +17,14 @@ use crate::timeline::Moment;
 pub const LD_D_D: u8 = 0x52;
 const JR: u8 = 0x18;
 const SIGNATURE: u16 = 0x6464;
+const IN_PLACE: u16 = 0;
+const BY_ADDRESS: u16 = 1;
 const LONGEST: i32 = 1024;
 
 /// The message behind the `ld d, d` at PC, with each `%expression%` replaced by its value.
 pub fn at_pc(view: &mut View, now: Moment, symbols: &Symbols) -> Option<String> {
     let text = read(view)?;
-    let scope = &mut Scope {
-        view,
-        now,
-        access: None,
-    };
+    let scope = &mut Scope::new(view, now);
     let mut message = String::new();
     let mut rest = text.as_str();
     while let Some((before, after)) = rest.split_once('%') {
@@ -51,8 +49,9 @@ fn read(view: &mut View) -> Option<String> {
     }
     let [form, address, bank] = [5, 7, 9].map(|offset| pc.offset(offset).peek_word(view));
     let (start, length) = match form {
-        0 => (pc.offset(7), i32::from(pc.offset(2).peek(view)) - 4),
-        1 => (Location::new(bank, address), LONGEST),
+        // The `jr` skips the signature, the form and the text.
+        IN_PLACE => (pc.offset(7), i32::from(pc.offset(2).peek(view)) - 4),
+        BY_ADDRESS => (Location::new(bank, address), LONGEST),
         _ => return None,
     };
     let bytes = (0..length).map(|offset| start.offset(offset).peek(view));

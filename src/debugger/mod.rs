@@ -3,6 +3,7 @@
 //! It keeps no record of its own: every question about the past is answered by replaying the
 //! timeline's history. It may import `files`, `timeline` and `machine`.
 
+mod assignment;
 mod backtrace;
 mod breakpoints;
 mod calls;
@@ -39,19 +40,24 @@ pub use report::as_letter;
 pub use report::{Report, Stop};
 pub use survey::{Chart, Survey};
 pub use symbols::Symbols;
-pub use syntax::{complete, is_blank, parse};
-pub use who_wrote::Writer;
+pub use syntax::{complete, is_blank, is_repeatable, parse};
+pub use who_wrote::{Write, Writer};
 pub use work::Monitor;
 
 use forward::Goal;
 use work::Work;
 
 use crate::files::{FileError, rom};
-use crate::machine::{Cycle, Machine};
+use crate::machine::{Cycle, Machine, Register};
 use crate::timeline::{Moment, Timeline};
 
 /// The flags of F, with their masks.
 pub const FLAGS: [(&str, u8); 4] = [("z", 0x80), ("n", 0x40), ("h", 0x20), ("c", 0x10)];
+
+/// As expressions and JSON spell it.
+pub fn register_name(register: Register) -> String {
+    format!("{register:?}").to_lowercase()
+}
 
 /// The address that an expression stands for.
 pub fn locate(
@@ -60,11 +66,8 @@ pub fn locate(
     machine: &mut Machine,
     now: Moment,
 ) -> Result<Location, Error> {
-    let scope = &mut expression::Scope {
-        view: &mut machine.view(),
-        now,
-        access: None,
-    };
+    let view = &mut machine.view();
+    let scope = &mut expression::Scope::new(view, now);
     syntax::parse_expression(text, symbols)?.location(scope)
 }
 
@@ -101,25 +104,14 @@ impl Debugger {
         monitor: &mut Monitor,
     ) -> Result<Report, Error> {
         let command = parse(line, &self.symbols)?;
-        self.perform(
-            command,
-            &mut Work {
-                timeline,
-                monitor: &mut |done| monitor(done),
-            },
-        )
+        let monitor = &mut |done| monitor(done);
+        self.perform(command, &mut Work { timeline, monitor })
     }
 
     /// Runs a stretch of live play, unless a breakpoint comes first.
     pub fn play_until(&mut self, end: Cycle, timeline: &mut Timeline) -> Option<Stop> {
-        let goal = Goal::Cycle(end);
-        let stop = self.run(
-            goal,
-            &mut Work {
-                timeline,
-                monitor: &mut |_| true,
-            },
-        );
+        let monitor = &mut |_| true;
+        let stop = self.run(Goal::Cycle(end), &mut Work { timeline, monitor });
         stop.ok().filter(|&stop| stop != Stop::Arrived)
     }
 

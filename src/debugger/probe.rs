@@ -15,16 +15,19 @@ pub trait Job {
     /// Returns true to stop here.
     fn before_instruction(&mut self, view: &mut View, now: Moment, hit: Option<Hit>) -> bool;
 
+    /// If so, it is shown only the instructions that may be hits, and the laps of a loop that only
+    /// waits are skipped. That makes a long search much quicker.
+    fn wants_only_hits(&self) -> bool {
+        false
+    }
+
     fn on_interrupt(&mut self, _view: &mut View, _now: Moment, _return_address: u16) {}
 
-    fn on_write(&mut self, _access: Access) {}
+    /// A write that a watchpoint may be hit by. `running` is the start of the latest instruction,
+    /// if the probe has seen one.
+    fn on_watched_write(&mut self, _access: Access, _running: Option<Moment>) {}
 
-    fn on_event(&mut self, _at: Moment, _event: &Event) {}
-
-    /// As [`Observer::took_interest`], apart from hits.
-    fn took_interest(&mut self) -> bool {
-        true
-    }
+    fn on_event(&mut self, _view: &mut View, _at: Moment, _event: &Event) {}
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,14 +58,13 @@ impl Alarm {
         !self.suspects.is_empty()
     }
 
-    #[inline]
     fn note(&mut self, trigger: Trigger, access: Access) {
         if self.breakpoints.is_armed(trigger, access.address) {
             self.suspects.push((trigger, access));
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn may_ring(&self, pc: u16) -> bool {
         self.has_suspects()
             || self.breakpoints.in_source
@@ -70,79 +72,77 @@ impl Alarm {
     }
 
     fn judge(&mut self, view: &mut View, now: Moment) -> Option<Hit> {
-        let (breakpoints, pc) = (&self.breakpoints, view.cpu().pc);
-        let scope = &mut Scope {
-            view,
-            now,
-            access: None,
-        };
+        let breakpoints = &self.breakpoints;
+        let pc = view.cpu().pc;
+        let scope = &mut Scope::new(view, now);
         let watched = self.suspects.drain(..).find_map(|(trigger, access)| {
             let id = breakpoints.hit_by_access(trigger, access, scope)?;
             Some(Hit::Watchpoint(id, trigger, access))
         });
-        watched
-            .or_else(|| {
-                breakpoints
-                    .hit_by_instruction(pc, scope)
-                    .map(Hit::Breakpoint)
-            })
-            .or_else(|| {
-                (breakpoints.in_source && scope.view.opcode() == LD_B_B).then_some(Hit::InSource)
-            })
+        if watched.is_some() {
+            return watched;
+        }
+        if let Some(id) = breakpoints.hit_by_instruction(pc, scope) {
+            return Some(Hit::Breakpoint(id));
+        }
+        (breakpoints.in_source && view.opcode() == LD_B_B).then_some(Hit::InSource)
     }
 }
 
 pub struct Probe<'a> {
     job: &'a mut dyn Job,
     alarm: Option<&'a mut Alarm>,
+    shows_only_hits: bool,
     offset: Offset,
-    /// Whether the alarm has had to judge since [`Observer::took_interest`].
-    has_judged: bool,
+    running: Option<Moment>,
+    /// Whether the job has been shown an instruction since [`Observer::took_interest`].
+    has_shown: bool,
 }
 
 impl<'a> Probe<'a> {
     pub fn new(job: &'a mut dyn Job, alarm: Option<&'a mut Alarm>) -> Probe<'a> {
         Probe {
+            shows_only_hits: job.wants_only_hits(),
             job,
             alarm,
             offset: Offset::default(),
-            has_judged: false,
+            running: None,
+            has_shown: false,
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn now(&self, view: &View) -> Moment {
         Moment {
             cycle: self.offset.cycle(view.clock()),
             step: self.offset.step(view.steps()),
         }
     }
-}
 
-impl Observer for Probe<'_> {
-    fn before_instruction(&mut self, view: &mut View) -> bool {
+    #[inline(always)]
+    fn is_watched(&self, address: u16) -> bool {
+        let alarm = self.alarm.as_ref();
+        alarm.is_some_and(|alarm| alarm.breakpoints.is_watched(address))
+    }
+
+    #[inline(never)]
+    fn show_instruction(&mut self, view: &mut View, may_ring: bool) -> bool {
         let now = self.now(view);
-        let alarm = self
-            .alarm
-            .as_mut()
-            .filter(|alarm| alarm.may_ring(view.cpu().pc));
-        self.has_judged |= alarm.is_some();
+        let alarm = self.alarm.as_mut().filter(|_| may_ring);
         let hit = alarm.and_then(|alarm| alarm.judge(view, now));
+        self.has_shown = true;
         self.job.before_instruction(view, now, hit)
     }
 
-    fn on_interrupt(&mut self, view: &mut View, return_address: u16) {
-        let now = self.now(view);
-        self.job.on_interrupt(view, now, return_address);
-    }
-
-    fn on_read(&mut self, access: Access) {
+    #[inline(never)]
+    fn note_read(&mut self, access: Access) {
         if let Some(alarm) = &mut self.alarm {
             alarm.note(Trigger::Read, access);
         }
     }
 
-    fn on_write(&mut self, mut access: Access) {
+    #[inline(never)]
+    fn note_write(&mut self, mut access: Access) {
         access.clock = self.offset.cycle(access.clock);
         if let Some(alarm) = &mut self.alarm {
             alarm.note(Trigger::Write, access);
@@ -150,15 +150,44 @@ impl Observer for Probe<'_> {
                 alarm.note(Trigger::Change, access);
             }
         }
-        self.job.on_write(access);
+        self.job.on_watched_write(access, self.running);
+    }
+}
+
+/// The tests that nearly always fail are inlined into the run loop, and the rest is kept out of it.
+impl Observer for Probe<'_> {
+    #[inline(always)]
+    fn before_instruction(&mut self, view: &mut View) -> bool {
+        self.running = Some(self.now(view));
+        let alarm = self.alarm.as_ref();
+        let may_ring = alarm.is_some_and(|alarm| alarm.may_ring(view.cpu().pc));
+        (may_ring || !self.shows_only_hits) && self.show_instruction(view, may_ring)
     }
 
+    fn on_interrupt(&mut self, view: &mut View, return_address: u16) {
+        let now = self.now(view);
+        self.job.on_interrupt(view, now, return_address);
+    }
+
+    #[inline(always)]
+    fn on_read(&mut self, access: Access) {
+        if self.is_watched(access.address) {
+            self.note_read(access);
+        }
+    }
+
+    #[inline(always)]
+    fn on_write(&mut self, access: Access) {
+        if self.is_watched(access.address) {
+            self.note_write(access);
+        }
+    }
+
+    #[inline]
     fn took_interest(&mut self) -> bool {
-        let will_judge = self
-            .alarm
-            .as_ref()
-            .is_some_and(|alarm| alarm.has_suspects());
-        std::mem::take(&mut self.has_judged) | will_judge | self.job.took_interest()
+        let alarm = self.alarm.as_ref();
+        let will_judge = alarm.is_some_and(|alarm| alarm.has_suspects());
+        std::mem::take(&mut self.has_shown) || will_judge
     }
 }
 
@@ -167,8 +196,8 @@ impl Watcher for Probe<'_> {
         self.offset = offset;
     }
 
-    fn on_event(&mut self, at: Moment, event: &Event) {
-        self.job.on_event(at, event);
+    fn on_event(&mut self, view: &mut View, at: Moment, event: &Event) {
+        self.job.on_event(view, at, event);
     }
 }
 

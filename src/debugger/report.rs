@@ -129,7 +129,7 @@ fn or_else(lines: impl Iterator<Item = String>, nothing: &str) -> Vec<String> {
 fn position(timeline: &mut Timeline, symbols: &Symbols) -> [String; 2] {
     let now = when(timeline.now());
     let view = &mut timeline.machine().view();
-    let next = Instruction::at(view, Location::anywhere(view.cpu().pc), symbols);
+    let next = Instruction::at_pc(view, symbols);
     let waiting = view
         .waiting()
         .map(|why| format!(", {why}"))
@@ -157,6 +157,7 @@ fn written(location: Location, write: &Write, symbols: &Symbols) -> Vec<String> 
         Writer::VramDma => "by VRAM DMA, after",
         Writer::Edit => "by an edit, before",
         Writer::LoadedState => "by a loaded state, before",
+        Writer::Reset => "by a reset, before",
     };
     let from = write
         .previous
@@ -179,11 +180,7 @@ fn written(location: Location, write: &Write, symbols: &Symbols) -> Vec<String> 
 
 fn plot(chart: &Chart) -> Vec<String> {
     const BARS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
-    let levels = || {
-        chart
-            .levels()
-            .map(|values| values.map(|values| values.last))
-    };
+    let levels = || chart.last_values();
     let Some((low, high)) = levels().flatten().min().zip(levels().flatten().max()) else {
         return vec!["the history is still empty".to_owned()];
     };
@@ -283,6 +280,9 @@ fn registers(view: &View) -> Vec<String> {
 
 fn history(timeline: &Timeline) -> Vec<String> {
     let usage = timeline.usage();
+    if usage.budget == 0 {
+        return vec!["the history is off".to_owned()];
+    }
     let (first, last) = (usage.oldest, usage.end);
     vec![
         format!(

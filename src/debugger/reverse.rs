@@ -1,4 +1,4 @@
-//! Searching backward: `reverse-continue`, `reverse-next` and `reverse-finish`.
+//! Going backward: `reverse-step`, `reverse-continue`, `reverse-next` and `reverse-finish`.
 //!
 //! The machine only runs forward. So each stretch between two snapshots is replayed, the latest
 //! stretch first, and the last find within a stretch is the one that counts.
@@ -14,12 +14,19 @@ use super::{Error, Stop};
 use crate::machine::{Cycle, Step, View};
 use crate::timeline::Moment;
 
+pub fn by_steps(count: u64, work: &mut Work) -> Result<Stop, Error> {
+    let target = work.timeline.step().0.checked_sub(count).map(Step);
+    let target = target.filter(|&step| step >= work.timeline.origin().step);
+    go_to(target.map(|step| (step, Stop::Arrived)), work)
+}
+
 pub fn to_latest_hit(breakpoints: &Arc<Breakpoints>, work: &mut Work) -> Result<Stop, Error> {
     if !breakpoints.can_hit() {
         return go_to(None, work);
     }
     let found = work.search_back(|work, stretch| {
-        let (mut alarm, mut latest) = (Alarm::new(breakpoints), LatestHit(None));
+        let mut alarm = Alarm::new(breakpoints);
+        let mut latest = LatestHit(None);
         work.replay(stretch.clone(), &mut latest, Some(&mut alarm))?;
         let latest = hit_just_after(stretch, &mut alarm, work)?.or(latest.0);
         Ok(latest.map(|(step, hit)| (step, Stop::Hit(hit))))
@@ -37,8 +44,8 @@ impl Job for LatestHit {
         false
     }
 
-    fn took_interest(&mut self) -> bool {
-        false
+    fn wants_only_hits(&self) -> bool {
+        true
     }
 }
 
@@ -49,7 +56,8 @@ pub fn to_predecessor(
     work: &mut Work,
 ) -> Result<Stop, Error> {
     let found = work.search_back(|work, stretch| {
-        let (mut alarm, mut tracker) = (Alarm::new(breakpoints), CallTracker::default());
+        let mut alarm = Alarm::new(breakpoints);
+        let mut tracker = CallTracker::default();
         work.replay(stretch.clone(), &mut tracker, Some(&mut alarm))?;
         let hit = hit_just_after(stretch, &mut alarm, work)?.or(tracker.latest_hit);
         question = tracker.resolve(question);
@@ -75,15 +83,13 @@ fn hit_just_after(
             found = hit.map(|hit| (now.step, hit));
             true
         };
-        work.replay(
-            stretch.end..work.timeline.position(),
-            &mut note,
-            Some(alarm),
-        )?;
+        let after = stretch.end..work.timeline.position();
+        work.replay(after, &mut note, Some(alarm))?;
     }
     Ok(found)
 }
 
+/// With nothing found, it goes to the start of the history.
 fn go_to(found: Option<(Step, Stop)>, work: &mut Work) -> Result<Stop, Error> {
     match found {
         Some((step, stop)) => work.seek(step).map(|()| stop),

@@ -35,8 +35,9 @@ pub struct Chart {
     pub stretch: Range<Cycle>,
     pub plotted: Option<Location>,
     pub columns: Vec<Column>,
-    /// The column that the replay is in, and its end.
-    current: (usize, Cycle),
+    /// The first column that the replay has not entered, and where that starts.
+    next_column: usize,
+    next_start: Cycle,
 }
 
 impl Chart {
@@ -62,6 +63,11 @@ impl Chart {
             Some(values)
         })
     }
+
+    /// The byte's value at the end of each column.
+    pub fn last_values(&self) -> impl Iterator<Item = Option<u8>> {
+        self.levels().map(|values| Some(values?.last))
+    }
 }
 
 impl Values {
@@ -76,12 +82,13 @@ impl Values {
 
 impl Job for Chart {
     fn before_instruction(&mut self, view: &mut View, now: Moment, hit: Option<Hit>) -> bool {
-        while now.cycle >= self.current.1 && self.current.0 < self.columns.len() {
+        while now.cycle >= self.next_start && self.next_column < self.columns.len() {
             // The replay knows better than the sketch.
-            self.columns[self.current.0] = Column::default();
-            self.current = (self.current.0 + 1, self.start_of(self.current.0 + 1));
+            self.columns[self.next_column] = Column::default();
+            self.next_column += 1;
+            self.next_start = self.start_of(self.next_column);
         }
-        let column = &mut self.columns[self.current.0.saturating_sub(1)];
+        let column = &mut self.columns[self.next_column.saturating_sub(1)];
         column
             .first_instruction
             .get_or_insert_with(|| Location::mapped(view, view.cpu().pc));
@@ -110,30 +117,27 @@ pub struct Survey {
 
 impl Survey {
     pub fn new(stretch: Range<Cycle>, columns: usize, debugger: &Debugger) -> Survey {
-        let (dots, plotted) = (stretch.end.0 - stretch.start.0, debugger.plotted);
-        let first =
-            (dots.saturating_sub(EXACT) as f64 / dots.max(1) as f64 * columns as f64) as usize;
+        let dots = stretch.end.0 - stretch.start.0;
+        let inexact_share = dots.saturating_sub(EXACT) as f64 / dots.max(1) as f64;
         let mut chart = Chart {
             stretch,
-            plotted,
+            plotted: debugger.plotted,
             columns: vec![Column::default(); columns],
-            current: (first, Cycle(0)),
+            next_column: (inexact_share * columns as f64) as usize,
+            next_start: Cycle(0),
         };
-        chart.current.1 = chart.start_of(first);
-        let has_work = dots <= QUICK || plotted.is_some() || debugger.breakpoints.can_hit();
+        chart.next_start = chart.start_of(chart.next_column);
+
+        let is_plot = chart.plotted.is_some();
+        let sketched = if is_plot && dots > QUICK { columns } else { 0 };
+        let is_replayed = dots <= QUICK || is_plot || debugger.breakpoints.can_hit();
+        let end = chart.stretch.end;
+        let replayed_from = if is_replayed { chart.next_start } else { end };
         Survey {
-            alarm: Alarm::new(&debugger.breakpoints),
-            to_sketch: 0..if plotted.is_some() && dots > QUICK {
-                columns
-            } else {
-                0
-            },
-            to_replay: chart.current.1..if has_work {
-                chart.stretch.end
-            } else {
-                chart.current.1
-            },
             chart,
+            alarm: Alarm::new(&debugger.breakpoints),
+            to_sketch: 0..sketched,
+            to_replay: replayed_from..end,
         }
     }
 
@@ -148,11 +152,8 @@ impl Survey {
             }
         } else if start < end {
             self.to_replay.start = end.min(start + DOTS_PER_TURN);
-            timeline.replay(
-                start,
-                self.to_replay.start,
-                &mut Probe::new(&mut self.chart, Some(&mut self.alarm)),
-            );
+            let mut probe = Probe::new(&mut self.chart, Some(&mut self.alarm));
+            timeline.replay(start, self.to_replay.start, &mut probe);
         } else {
             return None;
         }

@@ -47,6 +47,7 @@ impl Symbols {
         (symbols, fault)
     }
 
+    /// Of several labels for one place, the first that is not local is shown.
     fn add(&mut self, location: Location, name: &str, names_its_place: bool) {
         let name = printable(name);
         self.by_folded_name.entry(fold(&name)).or_insert(location);
@@ -97,11 +98,8 @@ impl Symbols {
         let address = location.address;
         let first = area(address).max(address.saturating_sub(REACH));
         let nearest = |bank| {
-            let span = Location {
-                bank,
-                address: first,
-            }..=Location { bank, address };
-            self.by_location.range(span).next_back()
+            let [from, to] = [first, address].map(|address| Location { bank, address });
+            self.by_location.range(from..=to).next_back()
         };
         let candidates = [nearest(location.bank), nearest(None)]
             .into_iter()

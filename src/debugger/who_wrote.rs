@@ -1,12 +1,18 @@
 //! The last write to a byte.
 
+use std::ops::Range;
+use std::sync::Arc;
+
 use super::disassemble::Instruction;
 use super::location::without_echo;
-use super::probe::{Hit, Job};
+use super::probe::{Alarm, Hit, Job, Probe};
 use super::work::Work;
-use super::{Error, Location, Symbols};
+use super::{Breakpoints, Error, Location, Symbols, Trigger};
 use crate::machine::{Access, Accessor, Input, View};
 use crate::timeline::{Event, Moment};
+
+/// A reset leaves it alone.
+const CARTRIDGE_RAM: Range<u16> = 0xA000..0xC000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Writer {
@@ -17,6 +23,7 @@ pub enum Writer {
     VramDma,
     Edit,
     LoadedState,
+    Reset,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,114 +43,138 @@ pub fn last_write(
     symbols: &Symbols,
     work: &mut Work,
 ) -> Result<Option<Write>, Error> {
-    let location = Location {
-        address: without_echo(location.address),
-        ..location
-    };
-    let location = match location.address {
+    let address = without_echo(location.address);
+    let location = match address {
         // Writes to ROM go to the mapper, whichever bank is there.
-        ..0x8000 => Location::anywhere(location.address),
-        _ => location.pinned(&work.timeline.machine().view()),
+        ..0x8000 => Location::anywhere(address),
+        _ => Location {
+            address,
+            ..location
+        }
+        .pinned(&work.timeline.machine().view()),
     };
+    let mut watchpoint = Breakpoints::default();
+    watchpoint.add(Trigger::Write, location, 1, None);
+    let watchpoint = Arc::new(watchpoint);
     let found = work.search_back(|work, stretch| {
-        let running = work
-            .timeline
-            .snapshot_before(stretch.end)
-            .unwrap_or(work.timeline.origin());
-        let mut search = Search {
-            location,
-            running,
-            latest: None,
-            has_news: false,
-        };
-        work.replay(stretch, &mut search, None)?;
+        let start = work.timeline.snapshot_before(stretch.end);
+        let mut search = Search::new(location, start.unwrap_or_default());
+        work.replay(stretch, &mut search, Some(&mut Alarm::new(&watchpoint)))?;
         Ok(search.latest)
     })?;
-    let Some(Found { by, at, access }) = found else {
+    let found = found.or_else(|| {
+        let mut search = Search::new(location, work.timeline.origin());
+        work.timeline
+            .replay_first_events(&mut Probe::new(&mut search, None));
+        search.latest
+    });
+    let Some(found) = found else {
         return Ok(None);
     };
-    let describe = |view: &mut View| Write {
-        by,
-        at,
-        instruction: Instruction::at(view, Location::anywhere(view.cpu().pc), symbols),
-        value: access.map_or_else(|| location.peek(view), |access| access.value),
-        previous: access.map(|access| access.previous),
-    };
-    let mut write = None;
+    Ok(Some(Write {
+        by: found.by,
+        at: found.at,
+        instruction: instruction_at(found.at, symbols, work)?,
+        value: found.value,
+        previous: found.previous,
+    }))
+}
+
+/// The first instruction from a moment on, as memory held it then.
+fn instruction_at(at: Moment, symbols: &Symbols, work: &mut Work) -> Result<Instruction, Error> {
+    let mut first = None;
     let mut look = |view: &mut View, _: Moment, _: Option<Hit>| {
-        write = Some(describe(view));
+        first = Some(Instruction::at_pc(view, symbols));
         true
     };
     work.replay(at.cycle..work.timeline.position(), &mut look, None)?;
-    Ok(write.or_else(|| Some(describe(&mut work.timeline.machine().view()))))
+    Ok(first.unwrap_or_else(|| Instruction::at_pc(&mut work.timeline.machine().view(), symbols)))
 }
 
 struct Found {
     by: Writer,
     at: Moment,
-    access: Option<Access>,
+    value: u8,
+    previous: Option<u8>,
 }
 
 struct Search {
     location: Location,
-    running: Moment,
+    /// Of the stretch. DMA may write before its first instruction.
+    start: Moment,
     latest: Option<Found>,
-    has_news: bool,
 }
 
-impl Job for Search {
-    fn before_instruction(&mut self, _: &mut View, now: Moment, _: Option<Hit>) -> bool {
-        self.running = now;
-        false
-    }
-
-    fn on_interrupt(&mut self, view: &mut View, now: Moment, _: u16) {
-        let sp = view.cpu().sp;
-        let was_pushed = self.location.address.wrapping_sub(without_echo(sp)) < 2
-            && self
-                .location
-                .is_in_bank(view.bank_at(self.location.address));
-        if let Some(found) = self.latest.as_mut().filter(|_| was_pushed) {
-            (found.by, found.at) = (Writer::Interrupt, now);
+impl Search {
+    fn new(location: Location, start: Moment) -> Search {
+        Search {
+            location,
+            start,
+            latest: None,
         }
     }
 
-    fn on_write(&mut self, access: Access) {
-        if without_echo(access.address) == self.location.address
-            && self.location.is_in_bank(access.bank)
+    fn is_sought(&self, bank: u16, address: u16) -> bool {
+        without_echo(address) == self.location.address && self.location.is_in_bank(bank)
+    }
+}
+
+impl Job for Search {
+    fn before_instruction(&mut self, _: &mut View, _: Moment, _: Option<Hit>) -> bool {
+        false
+    }
+
+    fn wants_only_hits(&self) -> bool {
+        true
+    }
+
+    /// The pushes have been reported already, as writes by the CPU.
+    fn on_interrupt(&mut self, view: &mut View, now: Moment, _: u16) {
+        let sp = view.cpu().sp;
+        let pushed = [sp, sp.wrapping_add(1)];
+        if pushed
+            .iter()
+            .any(|&at| self.is_sought(view.bank_at(at), at))
+            && let Some(found) = &mut self.latest
         {
-            self.has_news = true;
-            let by = match access.by {
-                Accessor::Cpu => Writer::Instruction,
-                Accessor::OamDma => Writer::OamDma,
-                Accessor::VramDma => Writer::VramDma,
-            };
+            found.by = Writer::Interrupt;
+            found.at = now;
+        }
+    }
+
+    fn on_watched_write(&mut self, access: Access, running: Option<Moment>) {
+        if self.is_sought(access.bank, access.address) {
             self.latest = Some(Found {
-                by,
-                at: self.running,
-                access: Some(access),
+                by: match access.by {
+                    Accessor::Cpu => Writer::Instruction,
+                    Accessor::OamDma => Writer::OamDma,
+                    Accessor::VramDma => Writer::VramDma,
+                },
+                at: running.unwrap_or(self.start),
+                value: access.value,
+                previous: Some(access.previous),
             });
         }
     }
 
-    fn took_interest(&mut self) -> bool {
-        std::mem::take(&mut self.has_news)
-    }
-
-    fn on_event(&mut self, at: Moment, event: &Event) {
-        let by = match event {
-            Event::Input(Input::Write { address, .. })
-                if without_echo(*address) == self.location.address =>
+    fn on_event(&mut self, view: &mut View, at: Moment, event: &Event) {
+        let (by, value) = match *event {
+            Event::Input(Input::Write { address, value })
+                if self.is_sought(view.bank_at(address), address) =>
             {
-                Writer::Edit
+                (Writer::Edit, value)
             }
-            Event::State(..) => Writer::LoadedState,
+            Event::Input(Input::Reset) if !CARTRIDGE_RAM.contains(&self.location.address) => {
+                (Writer::Reset, self.location.peek(view))
+            }
+            Event::State(..) => (Writer::LoadedState, self.location.peek(view)),
             _ => return,
         };
         self.latest = Some(Found {
             by,
             at,
-            access: None,
+            value,
+            previous: None,
         });
     }
 }

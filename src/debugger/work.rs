@@ -31,10 +31,15 @@ impl Work<'_> {
     /// An interrupted seek has not moved.
     pub fn seek(&mut self, target: impl Into<Target>) -> Result<(), Error> {
         let target = target.into();
+        self.prepare_seek(target)?;
+        self.timeline.seek(target);
+        Ok(())
+    }
+
+    pub fn prepare_seek(&mut self, target: Target) -> Result<(), Error> {
         while let Progress::Working(done) = self.timeline.prepare_seek(target, SLICE) {
             self.report(Some(done))?;
         }
-        self.timeline.seek(target);
         Ok(())
     }
 
@@ -45,13 +50,14 @@ impl Work<'_> {
         job: &mut dyn Job,
         alarm: Option<&mut Alarm>,
     ) -> Result<(), Error> {
-        let (oldest, now) = (self.timeline.oldest(), self.timeline.position());
+        let now = self.timeline.position();
+        let whole = (now.0 - self.timeline.oldest().0).max(1) as f32;
         let searched = now.0.saturating_sub(stretch.end.0) as f32;
         let mut probe = Probe::new(job, alarm);
         let mut from = stretch.start;
         while from < stretch.end {
             let done = searched + (from.0 - stretch.start.0) as f32;
-            self.report(Some(done / (now.0 - oldest.0).max(1) as f32))?;
+            self.report(Some(done / whole))?;
             let to = stretch.end.min(from + SLICE);
             if self.timeline.replay(from, to, &mut probe) {
                 break;

@@ -31,8 +31,10 @@ impl Base {
 
 impl From<Entry<'_>> for Base {
     fn from(entry: Entry) -> Base {
-        let (at, data) = (entry.at, entry.data.into());
-        Base { at, data }
+        Base {
+            at: entry.at,
+            data: entry.data.into(),
+        }
     }
 }
 
@@ -71,7 +73,7 @@ impl Bases {
         self.search(cycle).ok().map(|index| &self.list[index])
     }
 
-    /// The newest that passes a test that only the oldest ones pass.
+    /// The newest that `passes`, which must hold up to some moment and not after it.
     pub fn latest(&self, passes: impl Fn(Moment) -> bool) -> Option<Moment> {
         let count = self.partition_point(|base| passes(base.at));
         Some(self.list[..count].last()?.at)
@@ -79,8 +81,9 @@ impl Bases {
 
     /// Drops every other one, and the newest last.
     pub fn thin(&mut self) {
-        let dropped_first = usize::from(self.len().is_multiple_of(2) || self.len() == 1);
-        *self = self.list.drain(..).skip(dropped_first).step_by(2).collect();
+        let keeps_oldest = self.len() > 1 && !self.len().is_multiple_of(2);
+        let kept = self.list.drain(..).skip(usize::from(!keeps_oldest));
+        *self = kept.step_by(2).collect();
     }
 
     fn search(&self, cycle: Cycle) -> Result<usize, usize> {

@@ -4,7 +4,7 @@ use super::{Fork, Line, MarkKind};
 use crate::machine::Cycle;
 
 /// More unnamed branches than this would only clutter the view.
-pub const MOST_UNNAMED: usize = 12;
+const MOST_UNNAMED: usize = 12;
 
 #[derive(Clone, Debug)]
 pub struct Branch {
@@ -67,12 +67,12 @@ impl Branches {
         });
     }
 
-    /// Takes a branch out to be played. Its children then hang from the line being played.
-    pub fn take(&mut self, id: u32) -> Option<Branch> {
+    /// Its children then hang from the line being played.
+    pub fn remove(&mut self, id: u32) {
         for child in &mut self.list {
             child.parent.take_if(|parent| *parent == id);
         }
-        self.list.extract_if(.., |branch| branch.id == id).next()
+        self.list.retain(|branch| branch.id != id);
     }
 
     /// The branches that lead from the line being played to `id`, which is the last.
@@ -113,7 +113,7 @@ impl Branches {
         };
         let candidates = self.list.iter().filter(|b| !b.is_named() && is_leaf(b.id));
         let victim = candidates.min_by_key(worth).map(|branch| branch.id);
-        victim.and_then(|id| self.take(id)).is_some()
+        victim.map(|id| self.remove(id)).is_some()
     }
 
     fn thin_bases(&mut self) -> bool {

@@ -1,11 +1,23 @@
 //! One ceiling over everything, and the order in which things give way.
 //!
-//! The arena has five eighths, and cedes them one by one to a growing log. Branches may have an
-//! eighth and the trail a sixteenth. Deep history has what is left.
+//! Deep history and the log have what the shares below leave.
 
 use super::arena::LARGEST_CAPACITY;
 use super::{Base, Bases, History, Moment};
 use crate::machine::Cycle;
+
+/// A part of the budget, in sixteenths.
+#[derive(Clone, Copy)]
+pub(super) struct Share(usize);
+
+const ARENA: Share = Share(10);
+/// The arena cedes this much at a time to a growing log, and keeps the last of it.
+const ARENA_STEP: Share = Share(2);
+const BRANCHES: Share = Share(2);
+const TRAIL: Share = Share(1);
+/// Deep history is thinned no further than this. The oldest play goes instead.
+const LEAST_DEEP: Share = Share(1);
+pub(super) const SERIAL: Share = Share(2);
 
 /// What the history holds. Sizes are in bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -27,7 +39,9 @@ pub struct Usage {
 impl History {
     pub fn usage(&self) -> Usage {
         let line = self.line();
-        let (arena, deep, cache) = (self.arena.size(), line.bases.size(), self.trail.size());
+        let arena = self.arena.size();
+        let deep = line.bases.size();
+        let cache = self.trail.size();
         let log = self.origin().map_or(0, |_| line.essential_size());
         let branches = self.branches().size();
         Usage {
@@ -60,21 +74,23 @@ impl History {
     /// Caches a state that a replay passed. The trail stays densest just before `focus`.
     pub fn keep_in_trail(&mut self, at: Moment, state: &[u8], focus: Cycle) {
         self.trail.insert(Base::new(at, state));
-        while (self.trail.size() > self.budget / 16 || self.is_overfull() && !self.shed_deep())
-            && let Some(victim) = least_useful(&self.trail, focus)
-        {
-            self.trail.remove(victim);
-        }
+        while self.trail.size() > self.share(TRAIL) && self.shed_trail(focus) {}
+        while self.is_overfull() && (self.shed_deep() || self.shed_trail(focus)) {}
+    }
+
+    pub(super) fn share(&self, Share(sixteenths): Share) -> usize {
+        self.budget / 16 * sixteenths
     }
 
     pub(super) fn enforce_budget(&mut self) {
-        while self.branches().size() > self.budget / 8 && self.archive.branches.shed() {}
-        if self.trail.size() > self.budget / 16 {
+        while self.branches().size() > self.share(BRANCHES) && self.archive.branches.shed() {}
+        if self.trail.size() > self.share(TRAIL) {
             self.trail = Bases::default();
         }
         while self.is_overfull() && self.give_way() {}
     }
 
+    /// Frees what will be missed least. Returns false if nothing can go.
     fn give_way(&mut self) -> bool {
         if self.arena.shape().capacity > self.arena_share() {
             self.resize_arena(self.arena_share());
@@ -87,15 +103,24 @@ impl History {
     }
 
     fn shed_deep(&mut self) -> bool {
-        let deep = &mut self.archive.line.bases;
-        deep.size() > self.budget / 16 && self.decay.evict(deep)
+        self.line().bases.size() > self.share(LEAST_DEEP)
+            && self.decay.evict(&mut self.archive.line.bases)
+    }
+
+    fn shed_trail(&mut self, focus: Cycle) -> bool {
+        let victim = least_useful(&self.trail, focus);
+        victim.map(|index| self.trail.remove(index)).is_some()
     }
 
     fn arena_share(&self) -> usize {
-        let eighth = self.origin().map_or(0, |_| self.budget / 8);
+        let step = self.share(ARENA_STEP);
+        if self.origin().is_none() || step == 0 {
+            return 0;
+        }
         let essential = self.line().essential_size() + self.branches().essential_size();
-        let ceded = essential.checked_div(eighth).unwrap_or(0).min(4);
-        (eighth * (5 - ceded)).min(LARGEST_CAPACITY)
+        let ceded = essential / step * step;
+        let share = self.share(ARENA).saturating_sub(ceded);
+        share.max(step).min(LARGEST_CAPACITY)
     }
 
     fn resize_arena(&mut self, capacity: usize) {
@@ -110,7 +135,8 @@ impl History {
     fn forget_oldest(&mut self) -> bool {
         let line = &mut self.archive.line;
         if line.bases.len() == 1 {
-            (self.arena).evict_chain(&mut |base| line.bases.insert(base.into()));
+            self.arena
+                .evict_chain(&mut |base| line.bases.insert(base.into()));
         }
         let Some(origin) = line.bases.get(1).map(|base| base.at.cycle) else {
             return false;

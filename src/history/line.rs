@@ -45,12 +45,24 @@ impl Line {
         self.log.size() + self.serial.len() + marks.sum::<usize>()
     }
 
+    /// It replaces a mark of the same kind at the same cycle.
+    pub fn add_mark(&mut self, mark: Mark) {
+        self.remove_mark(mark.at, mark.kind);
+        let place = self.marks.partition_point(|other| other.at <= mark.at);
+        self.marks.insert(place, mark);
+    }
+
+    pub fn remove_mark(&mut self, at: Cycle, kind: MarkKind) {
+        self.marks.retain(|mark| mark.at != at || mark.kind != kind);
+    }
+
     /// Removes and returns the future. Both lines get the events at the fork itself, because
     /// each may go on to add its own there.
     pub fn split_off(&mut self, fork: Fork) -> Line {
         let log = self.log.split_off(fork.cycle);
-        let shared = log.since(fork.cycle).take_while(|e| e.0 == fork.cycle);
-        shared.for_each(|(at, event)| self.log.push(at, event));
+        for event in log.at(fork.cycle) {
+            self.log.push(fork.cycle, event);
+        }
         let marks = self.marks.partition_point(|mark| mark.at <= fork.cycle);
         Line {
             end: std::mem::replace(&mut self.end, fork.cycle),

@@ -41,8 +41,11 @@ impl Log {
     pub fn from_chunks(chunks: impl IntoIterator<Item = Blob>) -> Option<Log> {
         let mut log = Log::default();
         for data in chunks {
-            let (first, last) = (events_in(&data).next()?.0, events_in(&data).last()?.0);
-            (log.last() <= Some(first)).then_some(())?;
+            let (first, _) = events_in(&data).next()?;
+            let (last, _) = events_in(&data).last()?;
+            if log.last() > Some(first) {
+                return None;
+            }
             log.push_chunk(Chunk { last, data });
         }
         Some(log)
@@ -63,10 +66,14 @@ impl Log {
     /// Adds an event that is no earlier than the last.
     pub fn push(&mut self, at: Cycle, event: &[u8]) {
         let has_room = |chunk: &mut Chunk| chunk.data.len() + event.len() < CHUNK_SIZE;
-        let open = self.chunks.pop_if(has_room);
-        self.size -= open.as_ref().map_or(0, Chunk::size);
-        let (since, mut data) = open.map_or((0, Vec::new()), |c| (c.last.0, c.data.to_vec()));
-        codec::push_number(&mut data, at.0.saturating_sub(since));
+        let mut data = Vec::new();
+        let mut previous = Cycle(0);
+        if let Some(open) = self.chunks.pop_if(has_room) {
+            self.size -= open.size();
+            data.extend_from_slice(&open.data);
+            previous = open.last;
+        }
+        codec::push_number(&mut data, at.0.saturating_sub(previous.0));
         codec::push_number(&mut data, event.len() as u64);
         data.extend(event);
         let data = data.into();
@@ -80,6 +87,15 @@ impl Log {
         events.skip_while(move |&(at, _)| at < cycle)
     }
 
+    /// The events from `first` to `last`, both included.
+    pub fn between(&self, first: Cycle, last: Cycle) -> impl Iterator<Item = (Cycle, &[u8])> {
+        self.since(first).take_while(move |&(at, _)| at <= last)
+    }
+
+    pub fn at(&self, cycle: Cycle) -> impl Iterator<Item = &[u8]> {
+        self.between(cycle, cycle).map(|(_, event)| event)
+    }
+
     /// Removes and returns the events at `cycle` and later.
     pub fn split_off(&mut self, cycle: Cycle) -> Log {
         let mut later = Log::default();
@@ -88,7 +104,8 @@ impl Log {
         let mut moved = moved.into_iter();
         if let Some(straddling) = moved.next() {
             for (at, event) in events_in(&straddling.data) {
-                if at < cycle { &mut *self } else { &mut later }.push(at, event);
+                let side = if at < cycle { &mut *self } else { &mut later };
+                side.push(at, event);
             }
         }
         moved.for_each(|chunk| later.push_chunk(chunk));
@@ -97,7 +114,9 @@ impl Log {
 
     /// Adds events that are no earlier than the last.
     pub fn append(&mut self, later: Log) {
-        (later.chunks.into_iter()).for_each(|chunk| self.push_chunk(chunk));
+        for chunk in later.chunks {
+            self.push_chunk(chunk);
+        }
     }
 
     fn chunks_before(&self, cycle: Cycle) -> usize {

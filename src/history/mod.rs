@@ -73,11 +73,12 @@ impl History {
     /// Forgets everything but the first `sent` bytes of serial output, and starts from `state`.
     pub fn restart(&mut self, at: Moment, sent: usize, state: &[u8]) {
         self.turn_off();
+        let most_serial = self.share(budget::SERIAL);
         let line = &mut self.archive.line;
         line.end = at.cycle;
         line.serial.truncate(sent);
         if self.budget > 0 {
-            line.serial.truncate(self.budget / 8);
+            line.serial.truncate(most_serial);
             line.bases.insert(Base::new(at, state));
             self.set_budget(self.budget);
         }
@@ -86,7 +87,8 @@ impl History {
     /// Forgets everything but the serial output.
     pub fn turn_off(&mut self) {
         let Line { end, serial, .. } = std::mem::take(&mut self.archive).line;
-        (self.archive.line.end, self.archive.line.serial) = (end, serial);
+        self.archive.line.end = end;
+        self.archive.line.serial = serial;
         self.trail = Bases::default();
         self.arena.truncate(0);
         self.set_budget(self.budget);
@@ -120,7 +122,7 @@ impl History {
     /// Adds serial output, which follows the first `sent` bytes.
     pub fn record_serial(&mut self, sent: usize, bytes: &[u8]) {
         let limit = match self.origin() {
-            Some(_) => SERIAL_LIMIT.min(self.budget / 8),
+            Some(_) => SERIAL_LIMIT.min(self.share(budget::SERIAL)),
             None => SERIAL_LIMIT,
         };
         if !bytes.is_empty() && sent == self.line().serial.len() && sent < limit {
@@ -133,7 +135,8 @@ impl History {
     /// Adds a snapshot that is later than all the others.
     pub fn record_snapshot(&mut self, at: Moment, state: &[u8]) {
         let deep = &mut self.archive.line.bases;
-        (self.recorder).record(&mut self.arena, at, state, |base| deep.insert(base.into()));
+        let keep_deep = |base: Entry| deep.insert(base.into());
+        self.recorder.record(&mut self.arena, at, state, keep_deep);
         self.enforce_budget();
     }
 
@@ -146,22 +149,18 @@ impl History {
         }
     }
 
-    /// Adds a mark, in place of one of the same kind at the same cycle.
     pub fn add_mark(&mut self, mark: Mark) {
         if self.origin().is_some() {
-            self.remove_mark(mark.at, mark.kind);
-            let marks = &mut self.archive.line.marks;
-            marks.insert(marks.partition_point(|other| other.at <= mark.at), mark);
+            self.archive.line.add_mark(mark);
             self.enforce_budget();
         }
     }
 
     pub fn remove_mark(&mut self, at: Cycle, kind: MarkKind) {
-        let marks = &mut self.archive.line.marks;
-        marks.retain(|mark| (mark.at, mark.kind) != (at, kind));
+        self.archive.line.remove_mark(at, kind);
     }
 
-    /// The newest snapshot that passes a test that only the oldest ones pass.
+    /// The newest snapshot that `passes`, which must hold up to some moment and not after it.
     pub fn latest(&self, passes: impl Fn(Moment) -> bool) -> Option<Moment> {
         let stored = [self.latest_recorded(&passes), self.trail.latest(&passes)];
         stored.into_iter().flatten().max_by_key(|at| at.cycle)
@@ -177,17 +176,23 @@ impl History {
 
     /// Replaces `state` with a snapshot. Returns `None` if there is none or it is damaged.
     pub fn read(&self, at: Cycle, state: &mut Vec<u8>) -> Option<()> {
-        if let Some(base) = (self.trail.get_at(at)).or_else(|| self.line().bases.get_at(at)) {
+        if let Some(base) = self.trail.get_at(at).or(self.line().bases.get_at(at)) {
             return codec::decode_base(&base.data, state);
         }
         let count = self.arena.count_while(|moment| moment.cycle <= at);
-        (self.arena.get(count.checked_sub(1)?)?.at.cycle == at).then_some(())?;
-        (self.arena.chain(count)).try_for_each(|entry| recorder::decode(entry, state))
+        if self.arena.get(count.checked_sub(1)?)?.at.cycle != at {
+            return None;
+        }
+        let mut chain = self.arena.chain(count);
+        chain.try_for_each(|entry| recorder::decode(entry, state))
     }
 
     /// Ends the line at `fork`, and keeps its future as a branch.
     pub fn cut(&mut self, fork: Fork) {
-        self.branch_off(fork);
+        let future = self.split_off(fork);
+        if future.end > fork.cycle {
+            self.archive.branches.add(fork, future);
+        }
         self.tidy();
     }
 
@@ -196,10 +201,16 @@ impl History {
     pub fn switch_to(&mut self, id: u32) -> bool {
         let path = self.branches().path_to(id);
         for &id in &path {
-            let fork = self.branches().get(id).expect("it is on the path").fork;
-            self.branch_off(fork);
-            let branch = self.archive.branches.take(id).expect("it is on the path");
-            self.graft(branch);
+            let entered = self.branches().get(id).expect("it is on the path").clone();
+            let fork = entered.fork;
+            let left = self.split_off(fork);
+            // A line that ends at the fork still counts if it has events of its own there.
+            let [own, others] = [&left, &entered.line].map(|line| line.log.at(fork.cycle));
+            if !own.eq(others) || left.end > fork.cycle {
+                self.archive.branches.add(fork, left);
+            }
+            self.archive.branches.remove(id);
+            self.graft(entered);
         }
         self.tidy();
         !path.is_empty()
@@ -213,32 +224,39 @@ impl History {
         }
     }
 
-    fn branch_off(&mut self, fork: Fork) {
+    /// Removes and returns all that is later than `fork`, with the arena's bases among it.
+    fn split_off(&mut self, fork: Fork) -> Line {
         let mut future = self.archive.line.split_off(fork);
         let kept = self.arena.count_while(|at| at.cycle <= fork.cycle);
-        let cut = self.arena.entries_in(kept..self.arena.len());
-        cut.filter(|entry| entry.kind == Kind::Base)
-            .for_each(|base| future.bases.insert(base.into()));
+        for entry in self.arena.entries_in(kept..self.arena.len()) {
+            if entry.kind == Kind::Base {
+                future.bases.insert(entry.into());
+            }
+        }
         self.arena.truncate(kept);
         self.trail.split_after(fork.cycle);
         self.archive.inherited_until = self.archive.inherited_until.min(fork.cycle);
-        if future.end > fork.cycle {
-            self.archive.branches.add(fork, future);
-        }
+        future
     }
 
     fn graft(&mut self, branch: Branch) {
         let line = &mut self.archive.line;
         for base in line.append(branch.line).iter() {
-            let (at, kind, data) = (base.at, Kind::Base, &*base.data);
-            (self.arena).append(Entry { at, kind, data }, |old| {
-                line.bases.insert(old.into())
-            });
+            let entry = Entry {
+                at: base.at,
+                kind: Kind::Base,
+                data: &base.data,
+            };
+            self.arena
+                .append(entry, |evicted| line.bases.insert(evicted.into()));
         }
         // The line being played has no name, so a bookmark carries it, and keeps it protected.
         if !branch.name.is_empty() {
-            let (at, kind, name) = (line.end, MarkKind::Bookmark, branch.name);
-            line.marks.push(Mark { at, kind, name });
+            line.marks.push(Mark {
+                at: line.end,
+                kind: MarkKind::Bookmark,
+                name: branch.name,
+            });
         }
     }
 

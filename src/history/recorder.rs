@@ -49,23 +49,35 @@ impl Recorder {
         state: &[u8],
         mut evicted: impl FnMut(Entry),
     ) {
-        let mut append = |kind, data: &[u8], chain: &mut Chain, arena: &mut Arena| {
-            let entry = Entry { at, kind, data };
-            chain.add(entry);
-            arena.append(entry, &mut evicted)
-        };
-        self.encoded.clear();
-        let mut is_stored = false;
-        if self.newest.len() == state.len() && self.chain.has_room(arena.shape().capacity) {
-            codec::encode_intermediate(&self.newest, state, &mut self.encoded);
-            is_stored = append(Kind::Intermediate, &self.encoded, &mut self.chain, arena);
-        }
-        if !is_stored {
-            self.encoded.clear();
-            codec::encode_base(state, &mut self.encoded);
-            append(Kind::Base, &self.encoded, &mut self.chain, arena);
+        let is_chained = self.newest.len() == state.len()
+            && self.chain.has_room(arena.shape().capacity)
+            && self.append(arena, at, Kind::Intermediate, state, &mut evicted);
+        if !is_chained {
+            self.append(arena, at, Kind::Base, state, &mut evicted);
         }
         state.clone_into(&mut self.newest);
+    }
+
+    /// Returns whether the arena has kept the entry.
+    fn append(
+        &mut self,
+        arena: &mut Arena,
+        at: Moment,
+        kind: Kind,
+        state: &[u8],
+        evicted: impl FnMut(Entry),
+    ) -> bool {
+        self.encoded.clear();
+        match kind {
+            Kind::Base => codec::encode_base(state, &mut self.encoded),
+            Kind::Intermediate => {
+                codec::encode_intermediate(&self.newest, state, &mut self.encoded)
+            }
+        }
+        let data = &self.encoded;
+        let entry = Entry { at, kind, data };
+        self.chain.add(entry);
+        arena.append(entry, evicted)
     }
 
     /// Goes on from the arena's newest entry, after something else has changed which that is.

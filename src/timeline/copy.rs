@@ -13,8 +13,17 @@ pub struct Take {
 }
 
 impl Timeline {
+    /// A whole copy at once, which leaves the takes alone. Returns `None` if the history is off.
+    pub fn copy(&self) -> Option<(Take, impl Iterator<Item = Block>)> {
+        self.history.origin()?;
+        let archive = self.history.archive().clone();
+        let arena = self.history.arena();
+        let shape = arena.shape().clone();
+        Some((Take { archive, shape }, arena.blocks()))
+    }
+
     /// Begins a copy, whose blocks follow from [`Timeline::drain`]. Returns `None` if the history
-    /// is off.
+    /// is off. Each take builds on the one before, so all must go to the same receiver.
     pub fn take(&mut self, extent: Extent) -> Option<Take> {
         self.history.origin()?;
         let (archive, shape) = self.history.take(extent);

@@ -1,11 +1,10 @@
 //! Stretches of a timeline that stand alone, for export on another thread.
 
-use super::look::PICTURE_ONLY;
 use super::player::Player;
-use super::{Event, Timeline};
+use super::{Event, PICTURE_ONLY, Timeline};
 use crate::history::Log;
 use crate::machine::time::DOTS_PER_FRAME;
-use crate::machine::{Buttons, Cycle, Input, Machine, PICTURE_LEAD, Picture, Unobserved};
+use crate::machine::{Buttons, Cycle, Input, Machine, Picture, Unobserved};
 
 /// The pictures of a stretch, one for each frame, drawn as they are asked for.
 pub struct Clip {
@@ -57,9 +56,7 @@ impl Timeline {
     pub fn clip(&mut self, from: Cycle, to: Cycle) -> Option<Clip> {
         let last = to.min(self.end());
         let next = from.min(last).max(self.oldest());
-        let start = self
-            .ring
-            .latest(&self.history, |at| at.cycle <= next - PICTURE_LEAD)?;
+        let start = self.start_for_picture(next)?;
         let mut player = self.spare.clone();
         self.ring.restore(&self.history, &mut player, start)?;
         player.machine.set_output(PICTURE_ONLY);
@@ -77,32 +74,30 @@ impl Timeline {
     pub fn excerpt(&mut self, from: Cycle, to: Cycle) -> Option<Excerpt> {
         let to = to.min(self.end());
         let asked = from.min(to).max(self.oldest());
-        let (mut from, mut changes) = (asked, Vec::new());
-        for (at, bytes) in self
-            .history
-            .line()
-            .log
-            .since(from)
-            .take_while(|e| e.0 <= to)
-        {
+        let mut from = asked;
+        let mut changes = Vec::new();
+        for (at, bytes) in self.history.line().log.between(asked, to) {
             match Event::decode_input(bytes) {
                 Some(Input::Buttons(buttons)) => changes.push((at, buttons)),
                 _ => from = at,
             }
         }
         let is_shortened = from > asked;
+
         let mut clip = self.clip(from, to)?;
         clip.advance(from);
-        let (from, start) = (clip.player.position(), clip.player.machine);
+        let from = clip.player.position();
+        let start = clip.player.machine;
         let by_clock = |at: Cycle| start.clock() + at.0.saturating_sub(from.0);
-        let later = changes.into_iter().filter(|&(at, _)| at > from);
-        let changes = [(from, start.buttons())].into_iter().chain(later);
+        changes.retain(|&(at, _)| at > from);
+        changes.insert(0, (from, start.buttons()));
+        for (at, _) in &mut changes {
+            *at = by_clock(*at);
+        }
         Some(Excerpt {
             from,
             is_shortened,
-            changes: changes
-                .map(|(at, buttons)| (by_clock(at), buttons))
-                .collect(),
+            changes,
             end: by_clock(to),
             start,
         })

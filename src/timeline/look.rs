@@ -1,13 +1,8 @@
 //! Looking at other moments on a spare machine. Nothing here moves the position.
 
-use super::{Event, Moment, SPACING, Timeline, Watcher};
+use super::{Event, Moment, PICTURE_ONLY, SPACING, Timeline, Watcher};
 use crate::machine::time::DOTS_PER_FRAME;
 use crate::machine::{Buttons, Cycle, Input, Machine, Output, PICTURE_LEAD, Picture, Unobserved};
-
-pub(super) const PICTURE_ONLY: Output = Output {
-    picture: true,
-    sound: false,
-};
 
 impl Timeline {
     /// Observes the stretch between the first boundaries at or after `from` and `to`, with the
@@ -17,10 +12,19 @@ impl Timeline {
         self.send_spare_to(from).is_some() && self.spare.go_to(&self.history, to, watcher)
     }
 
-    pub(super) fn send_spare_to(&mut self, cycle: Cycle) -> Option<()> {
+    /// Observes the events at the start of the history, which no stretch includes.
+    pub fn replay_first_events(&mut self, watcher: &mut impl Watcher) {
+        let origin = self.origin();
+        if self.spare.restore_from(&self.history, origin).is_some() {
+            self.spare.settle(&self.history.line().log, watcher);
+        }
+    }
+
+    fn send_spare_to(&mut self, cycle: Cycle) -> Option<()> {
         let cycle = cycle.min(self.end());
         if !(self.spare.is_on_line && self.spare.has_just_passed(cycle)) {
-            (self.ring).place(&self.history, &mut self.spare, |at| at.cycle <= cycle)?;
+            self.ring
+                .place(&self.history, &mut self.spare, |at| at.cycle <= cycle)?;
         }
         self.spare.go_to(&self.history, cycle, &mut Unobserved);
         Some(())
@@ -51,8 +55,8 @@ impl Timeline {
         let (start, _) = self.glimpse(cycle - PICTURE_LEAD);
         let is_near = cycle <= start + 2 * SPACING;
         let shown = if is_near { cycle } else { start + PICTURE_LEAD };
-        let drawn = shown - PICTURE_LEAD - DOTS_PER_FRAME;
-        self.spare.follow(&self.history, drawn, &mut Unobserved);
+        let undrawn = shown - PICTURE_LEAD - DOTS_PER_FRAME;
+        self.spare.follow(&self.history, undrawn, &mut Unobserved);
         self.spare.machine.set_output(PICTURE_ONLY);
         self.spare.go_to(&self.history, shown, &mut Unobserved);
         let picture = self.spare.machine.picture().clone();
@@ -72,13 +76,7 @@ impl Timeline {
     pub fn button_changes(&mut self, from: Cycle, to: Cycle) -> Vec<(Cycle, Buttons)> {
         let (start, machine) = self.glimpse(from);
         let mut changes = vec![(from, machine.buttons())];
-        for (at, bytes) in self
-            .history
-            .line()
-            .log
-            .since(start)
-            .take_while(|e| e.0 <= to)
-        {
+        for (at, bytes) in self.history.line().log.between(start, to) {
             match Event::decode_input(bytes) {
                 Some(Input::Buttons(buttons)) if at <= from => changes[0].1 = buttons,
                 Some(Input::Buttons(buttons)) => changes.push((at, buttons)),

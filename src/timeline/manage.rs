@@ -61,7 +61,8 @@ impl Timeline {
             length: entry.data.len(),
             is_base: entry.kind == Kind::Base,
         });
-        let (shape, deep) = (arena.shape().clone(), &self.history.line().bases);
+        let shape = arena.shape().clone();
+        let deep = &self.history.line().bases;
         HistoryMap {
             capacity: shape.capacity,
             data: shape.data,
@@ -120,17 +121,8 @@ impl Timeline {
         self.keep_within_budget();
     }
 
-    /// Goes to the end of a branch. The line that is left becomes a branch. Returns false if there
-    /// is no such branch.
-    pub fn switch_branch(&mut self, id: u32) -> bool {
-        let is_known = self.enter_branch(id);
-        if is_known {
-            self.seek(self.end());
-        }
-        is_known
-    }
-
-    /// Like [`Timeline::switch_branch`], but goes only as far as its last snapshot, which is quick.
+    /// Makes a branch the line being played, and the line that is left a branch. It goes only as
+    /// far as the branch's last snapshot, which is quick. Returns false if there is no such branch.
     pub fn enter_branch(&mut self, id: u32) -> bool {
         let is_known = self.history.switch_to(id);
         if is_known {

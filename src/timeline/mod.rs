@@ -34,8 +34,14 @@ use crate::machine::{Buttons, Cycle, Input, Machine, Output, StateError, Step, U
 
 pub const MIB: usize = 1 << 20;
 pub const DEFAULT_BUDGET: usize = 64 * MIB;
+/// 64 GiB.
+pub const LARGEST_BUDGET_MIB: u64 = 1 << 16;
 /// Dots between snapshots. A wider spacing makes the history smaller and a seek slower.
 const SPACING: u64 = 30 * DOTS_PER_FRAME;
+const PICTURE_ONLY: Output = Output {
+    picture: true,
+    sound: false,
+};
 
 pub struct Timeline {
     player: Player,
@@ -149,8 +155,11 @@ impl Timeline {
         stopped
     }
 
+    /// Plays on as far as the next snapshot or line of the script. Returns true if the watcher
+    /// stopped it.
     fn record_stretch(&mut self, target: Cycle, watcher: &mut impl Watcher) -> bool {
-        let (start, sent) = (self.position(), self.player.sent);
+        let start = self.position();
+        let sent = self.player.sent;
         let snapshot_due = Cycle(start.0 - start.0 % SPACING) + SPACING;
         let script_done = self.script_done();
         let change_due = self.script.get(script_done).map(|change| change.0);
@@ -181,6 +190,7 @@ impl Timeline {
         }
     }
 
+    /// How many lines of the script are due by now.
     fn script_done(&self) -> usize {
         self.script
             .partition_point(|line| line.0 <= self.position())
@@ -214,7 +224,8 @@ impl Timeline {
     /// Makes the position the end of the timeline. The future is kept as a branch.
     pub fn resume(&mut self) {
         if !self.is_live() {
-            let (cycle, sent) = (self.position(), self.player.sent);
+            let cycle = self.position();
+            let sent = self.player.sent;
             self.history.cut(Fork { cycle, sent });
             self.forget_replays_after(cycle);
             self.keep_within_budget();
@@ -267,6 +278,7 @@ impl Timeline {
 
     fn forget_replays(&mut self) {
         self.ring = FineRing::default();
-        (self.scout.is_on_line, self.spare.is_on_line) = (false, false);
+        self.scout.is_on_line = false;
+        self.spare.is_on_line = false;
     }
 }

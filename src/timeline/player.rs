@@ -3,7 +3,7 @@
 use super::Event;
 use crate::history::{History, Log, Moment};
 use crate::machine::time::DOTS_PER_FRAME;
-use crate::machine::{Cycle, Machine, Observer, StateError, Step, Unobserved};
+use crate::machine::{Cycle, Machine, Observer, StateError, Step, Unobserved, View};
 
 /// The machine's buffer holds all the serial output of this many dots.
 pub const LONGEST_STRETCH: u64 = 2 * DOTS_PER_FRAME;
@@ -16,7 +16,7 @@ pub trait Watcher: Observer {
     fn set_offset(&mut self, _offset: Offset) {}
 
     /// Called just after the event was applied.
-    fn on_event(&mut self, _at: Moment, _event: &Event) {}
+    fn on_event(&mut self, _view: &mut View, _at: Moment, _event: &Event) {}
 }
 
 impl Watcher for Unobserved {}
@@ -140,10 +140,10 @@ impl Player {
     /// Applies the logged events that are due.
     pub fn settle(&mut self, log: &Log, watcher: &mut impl Watcher) {
         let now = self.now();
-        let due = log.since(self.unsettled).take_while(|e| e.0 <= now.cycle);
+        let due = log.between(self.unsettled, now.cycle);
         for event in due.filter_map(|(_, bytes)| Event::decode(bytes)) {
             if self.apply(&event).is_ok() {
-                watcher.on_event(now, &event);
+                watcher.on_event(&mut self.machine.view(), now, &event);
             }
         }
         self.unsettled = now.cycle + 1;
@@ -159,7 +159,8 @@ impl Player {
             let dots = (stop.0 - self.position().0).min(LONGEST_STRETCH);
             let aim = self.position() + dots;
             watcher.set_offset(self.offset);
-            let stopped = (self.machine).run_observed(self.machine.clock() + dots, watcher);
+            let by_own_clock = self.machine.clock() + dots;
+            let stopped = self.machine.run_observed(by_own_clock, watcher);
             self.aimed_at = (!stopped).then_some(aim);
             self.just_sent.clear();
             self.machine.take_serial(&mut self.just_sent);

@@ -3,13 +3,14 @@
 use super::seek::trail_spacing;
 use super::{Progress, Timeline};
 use crate::machine::time::{DOTS_PER_FRAME, DOTS_PER_SECOND};
-use crate::machine::{Cycle, Frame};
+use crate::machine::{Cycle, Frame, Output};
 
 /// The most that a step replays. With more to do, the picture rests until a later step.
 const STEP_WORK: u64 = 96 * DOTS_PER_FRAME;
 /// The scout replays so many times as fast as the player rewinds, within the bounds below.
 const SCOUT_PACE: u64 = 6;
-const SCOUT_FRAMES: (u64, u64) = (32, 96);
+const FEWEST_SCOUT_FRAMES: u64 = 32;
+const MOST_SCOUT_FRAMES: u64 = 96;
 /// How many snapshots ahead of the player a gap is noticed.
 const HORIZON: usize = 256;
 const SAMPLES_PER_FRAME: usize = (48_000 * DOTS_PER_FRAME).div_ceil(DOTS_PER_SECOND) as usize;
@@ -26,11 +27,11 @@ impl Timeline {
         let frame = Frame(self.position().frame().0.saturating_sub(frames));
         let target = frame.start().max(self.oldest());
         if self.prepare_seek(target, STEP_WORK) == Progress::Ready {
-            self.arrive(target, true);
+            self.arrive(target, Output::ALL);
             self.take_reversed_sound(sound);
-            let (fewest, most) = SCOUT_FRAMES;
-            let frames = frames.saturating_mul(SCOUT_PACE).clamp(fewest, most);
-            self.scout_ahead(frames * DOTS_PER_FRAME);
+            let ahead = frames.saturating_mul(SCOUT_PACE);
+            let ahead = ahead.clamp(FEWEST_SCOUT_FRAMES, MOST_SCOUT_FRAMES);
+            self.scout_ahead(ahead * DOTS_PER_FRAME);
         }
         true
     }
@@ -57,7 +58,8 @@ impl Timeline {
         {
             // The next step may need the scout elsewhere, so its progress goes in the trail.
             let now = self.scout.now();
-            (self.history).keep_in_trail(now, self.scout.snapshot(), position);
+            self.history
+                .keep_in_trail(now, self.scout.snapshot(), position);
         }
     }
 

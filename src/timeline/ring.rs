@@ -16,8 +16,8 @@ impl FineRing {
     pub fn keep(&mut self, player: &mut Player) {
         let at = player.now();
         if self.0.iter().all(|(kept, _)| *kept != at) {
-            let recycled = (self.0.len() == RING_FRAMES).then(|| self.0.pop_front());
-            let mut snapshot = recycled.flatten().unwrap_or_default().1;
+            let is_full = self.0.len() == RING_FRAMES;
+            let (_, mut snapshot) = self.0.pop_front_if(|_| is_full).unwrap_or_default();
             player.snapshot().clone_into(&mut snapshot);
             self.0.push_back((at, snapshot));
         }
@@ -27,8 +27,7 @@ impl FineRing {
         self.0.retain(|(at, _)| is_kept(at.cycle));
     }
 
-    /// The newest snapshot, here or in the history, that passes a test that only the oldest pass.
-    /// If none does, the origin.
+    /// Like [`History::latest`], with the ring's snapshots too. If none passes, the origin.
     pub fn latest(&self, history: &History, passes: impl Fn(Moment) -> bool) -> Option<Moment> {
         let fine = self.0.iter().map(|(at, _)| *at).filter(|&at| passes(at));
         let all = fine.chain(history.latest(&passes)).chain(history.origin());

@@ -1,7 +1,7 @@
 //! Going to any moment: the scout replays the long way in silence, and the player the last frames.
 
 use super::ring::RING_FRAMES;
-use super::{Moment, Offset, SPACING, Timeline, Watcher};
+use super::{Moment, Offset, PICTURE_ONLY, SPACING, Timeline, Watcher};
 use crate::machine::time::DOTS_PER_FRAME;
 use crate::machine::{Cycle, Frame, Observer, Output, PICTURE_LEAD, Step, Unobserved, View};
 
@@ -51,7 +51,7 @@ impl Timeline {
     /// Goes to any moment of the history, or to its nearest end, and draws the picture there.
     pub fn seek(&mut self, target: impl Into<Target>) {
         if let Ok(cycle) = self.approach(target.into(), u64::MAX) {
-            self.arrive(cycle, false);
+            self.arrive(cycle, PICTURE_ONLY);
         }
     }
 
@@ -62,36 +62,48 @@ impl Timeline {
         approach.map_or_else(Progress::Working, |_| Progress::Ready)
     }
 
-    /// Leaves a snapshot shortly before the target and returns its cycle, or the share done.
+    /// Whether a seek can go to this step. Finding out costs as much as the seek, unless that
+    /// has been prepared.
+    pub fn has_step(&mut self, step: Step) -> bool {
+        if (self.origin().step..=self.step()).contains(&step) {
+            return true;
+        }
+        step > self.step()
+            && self.history.origin().is_some()
+            && self.find_step(step, u64::MAX).is_ok()
+            && self.scout.now().step == step
+    }
+
+    /// Leaves a snapshot shortly before the target and returns its cycle, or else the share of
+    /// the way that `work` was enough for.
     fn approach(&mut self, target: Target, work: u64) -> Result<Cycle, f32> {
         let cycle = match target {
             Target::Cycle(cycle) => cycle.min(self.end()).max(self.oldest()),
             Target::Step(step) => self.find_step(step, work)?,
         };
         // Room for the last instruction, so that the scout never passes where drawing must begin.
-        let goal = cycle - PICTURE_LEAD - DOTS_PER_FRAME / 2;
-        let start = self
-            .ring
-            .latest(&self.history, |at| at.cycle <= cycle - PICTURE_LEAD);
-        let goal = goal.frame().start();
+        let goal = (cycle - PICTURE_LEAD - DOTS_PER_FRAME / 2).frame().start();
+        let start = self.start_for_picture(cycle);
         if start.is_none_or(|start| start.cycle >= goal) || self.scout_to(goal, goal, work) {
             return Ok(cycle);
         }
         Err(self.share_done(|at| at.cycle.0, goal.0))
     }
 
-    /// Moves the player. The picture is not in the state, so the replay begins early enough to
-    /// draw it.
-    pub(super) fn arrive(&mut self, cycle: Cycle, sound: bool) {
-        let (history, player) = (&self.history, &mut self.player);
-        let start = self
-            .ring
-            .latest(history, |at| at.cycle <= cycle - PICTURE_LEAD);
-        if let Some(()) = start.and_then(|start| self.ring.restore(history, player, start)) {
-            let picture = true;
-            player.machine.set_output(Output { picture, sound });
-            player.go_to(history, cycle, &mut Unobserved);
-            player.machine.set_output(self.output);
+    /// The picture is not in the state, so a replay must begin early enough to draw it.
+    pub(super) fn start_for_picture(&self, cycle: Cycle) -> Option<Moment> {
+        let latest = cycle - PICTURE_LEAD;
+        self.ring.latest(&self.history, |at| at.cycle <= latest)
+    }
+
+    /// Moves the player, unless the history is off.
+    pub(super) fn arrive(&mut self, cycle: Cycle, output: Output) {
+        if let Some(start) = self.start_for_picture(cycle)
+            && let Some(()) = self.ring.restore(&self.history, &mut self.player, start)
+        {
+            self.player.machine.set_output(output);
+            self.player.go_to(&self.history, cycle, &mut Unobserved);
+            self.player.machine.set_output(self.output);
             self.history.extend_to(self.position());
         }
     }
@@ -112,19 +124,24 @@ impl Timeline {
         true
     }
 
+    /// The cycle of a step, or else the share of the way that `work` was enough for.
     fn find_step(&mut self, step: Step, work: u64) -> Result<Cycle, f32> {
         if step < self.origin().step || self.place_scout(|at| at.step <= step).is_none() {
             return Ok(self.oldest());
         }
         let limit = self.scout.position() + work;
-        let mut finder = StepFinder(step, Offset::default());
+        let mut finder = StepFinder {
+            step,
+            offset: Offset::default(),
+        };
         while self.scout.position() < self.end() {
             let now = self.scout.now();
             if now.cycle >= limit {
                 let last = self.history.latest(|_| true).map_or(step, |at| at.step);
                 return Err(self.share_done(|at| at.step.0, step.min(last).0));
             }
-            let surely_left = (step.0.saturating_sub(now.step.0)).saturating_mul(DOTS_PER_STEP);
+            let steps_left = step.0.saturating_sub(now.step.0);
+            let surely_left = steps_left.saturating_mul(DOTS_PER_STEP);
             let soonest = (now.cycle + surely_left).min(self.end());
             if surely_left > WATCHED_DOTS {
                 self.advance_scout(soonest, soonest, &mut Unobserved);
@@ -143,10 +160,8 @@ impl Timeline {
     /// the watcher stopped it.
     fn advance_scout(&mut self, goal: Cycle, focus: Cycle, watcher: &mut impl Watcher) -> bool {
         let next_frame = self.scout.position().frame().start() + DOTS_PER_FRAME;
-        if self
-            .scout
-            .follow(&self.history, goal.min(next_frame), watcher)
-        {
+        let stop = goal.min(next_frame);
+        if self.scout.follow(&self.history, stop, watcher) {
             return true;
         }
         let now = self.scout.now();
@@ -156,7 +171,8 @@ impl Timeline {
                 self.ring.keep(&mut self.scout);
             }
             if self.gap_before(now.cycle) >= trail_spacing(left) {
-                (self.history).keep_in_trail(now, self.scout.snapshot(), focus);
+                self.history
+                    .keep_in_trail(now, self.scout.snapshot(), focus);
             }
         }
         false
@@ -173,10 +189,8 @@ impl Timeline {
         let now = self.scout.now();
         let start = self.history.latest_recorded(|at| at.cycle <= now.cycle);
         let start = measure(start.unwrap_or(now));
-        let (done, whole) = (
-            measure(now).saturating_sub(start),
-            goal.saturating_sub(start),
-        );
+        let done = measure(now).saturating_sub(start);
+        let whole = goal.saturating_sub(start);
         (done as f32 / whole.max(1) as f32).min(1.0)
     }
 }
@@ -187,16 +201,19 @@ pub(super) fn trail_spacing(distance: u64) -> u64 {
     (distance / TRAIL_DENSITY).max(SPACING + DOTS_PER_FRAME)
 }
 
-struct StepFinder(Step, Offset);
+struct StepFinder {
+    step: Step,
+    offset: Offset,
+}
 
 impl Observer for StepFinder {
     fn before_instruction(&mut self, view: &mut View) -> bool {
-        self.1.step(view.steps()) >= self.0
+        self.offset.step(view.steps()) >= self.step
     }
 }
 
 impl Watcher for StepFinder {
     fn set_offset(&mut self, offset: Offset) {
-        self.1 = offset;
+        self.offset = offset;
     }
 }

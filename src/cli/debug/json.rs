@@ -3,11 +3,14 @@
 use serde_json::{Value, json};
 
 use crate::cli::run::HistoryReport;
-use crate::debugger::{Breakpoint, Error, Hit, Report, Stop, Symbols, Writer};
+use crate::debugger::disassemble::Instruction;
+use crate::debugger::{
+    Breakpoint, Call, Error, Hit, Report, Stop, Symbols, Write, Writer, register_name,
+};
 use crate::files::bytes::hexadecimal;
 use crate::files::state;
 use crate::machine::Register;
-use crate::timeline::Timeline;
+use crate::timeline::{BranchInfo, Timeline};
 
 pub fn describe(
     line: &str,
@@ -35,68 +38,36 @@ pub fn describe(
 }
 
 fn findings(report: &Report, timeline: &mut Timeline, symbols: &Symbols) -> Value {
-    fn each<T>(items: &[T], describe: impl Fn(&T) -> Value) -> Value {
-        items.iter().map(describe).collect()
-    }
     match report {
         Report::Stopped(stop) => stopped(*stop),
         Report::Breakpoint(point) => json!({ "id": point.id }),
         Report::Breakpoints(points) => json!({ "breakpoints": each(points, breakpoint) }),
-        Report::Write(_, write) => json!({ "write": write.as_ref().map(|write| json!({
-            "pc": write.instruction.location.address,
-            "bank": write.instruction.location.bank,
-            "step": write.at.step.0,
-            "cycle": write.at.cycle.0,
-            "value": write.value,
-            "by": writer(write.by),
-        })) }),
-        Report::Plot(chart) => {
-            let values: Value = chart
-                .levels()
-                .map(|values| values.map(|values| values.last))
-                .collect();
-            json!({ "plot": values })
-        }
+        Report::Write(_, found) => json!({ "write": found.as_ref().map(write) }),
+        Report::Plot(chart) => json!({ "plot": Value::from_iter(chart.last_values()) }),
         Report::Value(value) => json!({ "value": value }),
         Report::Bytes(start, bytes) => {
             json!({ "address": start.address, "bytes": hexadecimal(bytes) })
         }
-        Report::Listing(instructions) => {
-            json!({ "instructions": each(instructions, |instruction| json!({
-            "address": instruction.location.address,
-            "bank": instruction.location.bank,
-            "label": symbols.label_at(instruction.location),
-            "bytes": hexadecimal(&instruction.bytes),
-            "text": instruction.text,
-        })) })
+        Report::Listing(listing) => {
+            json!({ "instructions": each(listing, |line| instruction(line, symbols)) })
         }
-        Report::Backtrace(calls) => json!({ "backtrace": each(calls, |call| json!({
-            "pc": call.site.address,
-            "bank": call.site.bank,
-            "label": symbols.describe(call.site),
-            "target": call.target,
-            "return_address": call.return_address,
-            "interrupt": call.is_interrupt,
-            "inferred": call.at.is_none(),
-        })) }),
+        Report::Backtrace(calls) => json!({ "backtrace": each(calls, |open| call(open, symbols)) }),
         Report::Registers => {
             let cpu = *timeline.machine().view().cpu();
-            let named =
-                |register: Register| (format!("{register:?}").to_lowercase(), cpu.get(register));
-            json!({ "registers": Value::from_iter(Register::ALL.map(named)) })
+            let named = Register::ALL.map(|register| (register_name(register), cpu.get(register)));
+            json!({ "registers": Value::from_iter(named) })
         }
         Report::History => json!({ "history": HistoryReport::of(timeline) }),
-        Report::Branches(branches) => json!({ "branches": each(branches, |branch| json!({
-            "id": branch.id,
-            "name": branch.name,
-            "fork_cycle": branch.fork.0,
-            "end_cycle": branch.end.0,
-        })) }),
+        Report::Branches(branches) => json!({ "branches": each(branches, branch) }),
         Report::Help(_) | Report::Done(_) => {
             json!({ "text": report.lines(timeline, symbols).join("\n") })
         }
         Report::Play | Report::Quit => json!({}),
     }
+}
+
+fn each<T>(items: &[T], describe: impl Fn(&T) -> Value) -> Value {
+    items.iter().map(describe).collect()
 }
 
 fn stopped(stop: Stop) -> Value {
@@ -122,13 +93,53 @@ fn breakpoint(point: &Breakpoint) -> Value {
     })
 }
 
-fn writer(writer: Writer) -> &'static str {
-    match writer {
+fn write(write: &Write) -> Value {
+    let by = match write.by {
         Writer::Instruction => "instruction",
         Writer::Interrupt => "interrupt",
         Writer::OamDma => "oam_dma",
         Writer::VramDma => "vram_dma",
         Writer::Edit => "edit",
         Writer::LoadedState => "loaded_state",
-    }
+        Writer::Reset => "reset",
+    };
+    json!({
+        "pc": write.instruction.location.address,
+        "bank": write.instruction.location.bank,
+        "step": write.at.step.0,
+        "cycle": write.at.cycle.0,
+        "value": write.value,
+        "by": by,
+    })
+}
+
+fn instruction(instruction: &Instruction, symbols: &Symbols) -> Value {
+    json!({
+        "address": instruction.location.address,
+        "bank": instruction.location.bank,
+        "label": symbols.label_at(instruction.location),
+        "bytes": hexadecimal(&instruction.bytes),
+        "text": instruction.text,
+    })
+}
+
+fn call(call: &Call, symbols: &Symbols) -> Value {
+    json!({
+        "pc": call.site.address,
+        "bank": call.site.bank,
+        "label": symbols.describe(call.site),
+        "target": call.target,
+        "return_address": call.return_address,
+        "interrupt": call.is_interrupt,
+        "inferred": call.at.is_none(),
+    })
+}
+
+fn branch(branch: &BranchInfo) -> Value {
+    json!({
+        "id": branch.id,
+        "name": branch.name,
+        "fork_cycle": branch.fork.0,
+        "end_cycle": branch.end.0,
+    })
 }

@@ -1,16 +1,17 @@
 //! The table of commands: how each is written, what its help says, and how it is read.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use super::expression::{self, Context};
 use super::scanner::Scanner;
-use super::{Command, Span};
+use super::{Command, Move, Span};
 use crate::debugger::breakpoints::{Condition, Trigger};
 use crate::debugger::expression::Expression;
 use crate::debugger::{Error, Symbols};
 use crate::files::script::parse_buttons;
 use crate::machine::{Cycle, Frame, Step};
-use crate::timeline::Target;
+use crate::timeline::{LARGEST_BUDGET_MIB, Target};
 
 type Parsed<T> = Result<T, Error>;
 
@@ -45,23 +46,23 @@ const fn entry(
 #[rustfmt::skip]
 pub static COMMANDS: [Entry; 36] = [
     entry("step [N]", &["s"], "run exactly N instructions",
-        |line| line.count_or_one().map(Command::Step)),
+        |line| line.counted(Move::Step)),
     entry("next", &["n"], "run one instruction, passing over calls and interrupts",
-        |_| Ok(Command::Next)),
+        |_| Ok(Command::Move(Move::Next))),
     entry("finish", &["fin"], "run until this routine has returned",
-        |_| Ok(Command::Finish)),
+        |_| Ok(Command::Move(Move::Finish))),
     entry("continue", &["c"], "run to the next breakpoint or watchpoint",
-        |_| Ok(Command::Continue)),
+        |_| Ok(Command::Move(Move::Continue))),
     entry("frame [N]", &["f"], "run N frames, unless a breakpoint comes first",
-        |line| line.count_or_one().map(Command::Frame)),
+        |line| line.counted(Move::Frame)),
     entry("reverse-step [N]", &["rewind", "rs"], "go back exactly N instructions",
-        |line| line.count_or_one().map(Command::ReverseStep)),
+        |line| line.counted(Move::ReverseStep)),
     entry("reverse-next", &["rn"], "go back one instruction, passing over calls and interrupts",
-        |_| Ok(Command::ReverseNext)),
+        |_| Ok(Command::Move(Move::ReverseNext))),
     entry("reverse-finish", &["rf"], "go back to the call of this routine",
-        |_| Ok(Command::ReverseFinish)),
+        |_| Ok(Command::Move(Move::ReverseFinish))),
     entry("reverse-continue", &["rc"], "go back to the latest hit of any breakpoint or watchpoint",
-        |_| Ok(Command::ReverseContinue)),
+        |_| Ok(Command::Move(Move::ReverseContinue))),
     entry("seek frame|cycle|step N", &[], "go anywhere in the history",
         |line| line.target().map(Command::Seek)),
     entry("break ADDR [if EXPR]", &["b"], "stop before the instruction at ADDR",
@@ -101,7 +102,7 @@ pub static COMMANDS: [Entry; 36] = [
     entry("history", &[], "show the history's size and reach",
         |_| Ok(Command::History)),
     entry("rewind-budget MIB", &[], "set the ceiling for the history",
-        |line| line.scanner.count().map(Command::RewindBudget)),
+        |line| line.count_in("a budget", 0..=LARGEST_BUDGET_MIB).map(Command::RewindBudget)),
     entry("branches", &[], "list the futures that forks left behind",
         |_| Ok(Command::Branches)),
     entry("branch ID", &[], "go to the end of one of them",
@@ -146,8 +147,20 @@ impl Arguments<'_> {
         (!self.scanner.is_done()).then(|| read(self)).transpose()
     }
 
-    fn count_or_one(&mut self) -> Parsed<u64> {
-        Ok(self.optional(|line| line.scanner.count())?.unwrap_or(1))
+    /// A move with a count, which is 1 unless given.
+    fn counted(&mut self, make: fn(u64) -> Move) -> Parsed<Command> {
+        let count = self.optional(|line| line.scanner.count())?;
+        Ok(Command::Move(make(count.unwrap_or(1))))
+    }
+
+    fn count_in(&mut self, what: &str, range: RangeInclusive<u64>) -> Parsed<u64> {
+        let start = self.scanner.start();
+        let count = self.scanner.count()?;
+        if !range.contains(&count) {
+            let complaint = format!("{what} is {} to {}", range.start(), range.end());
+            return Err(Error::at(start..self.scanner.position, complaint));
+        }
+        Ok(count)
     }
 
     fn expression(&mut self) -> Parsed<Expression> {
@@ -156,23 +169,11 @@ impl Arguments<'_> {
 
     fn span(&mut self) -> Parsed<Span> {
         let start = expression::parse(&mut self.scanner, self.symbols, Context::BeforeLength)?;
-        if !self.scanner.take(":") {
-            return Ok(Span {
-                start,
-                length: None,
-            });
+        let mut length = None;
+        if self.scanner.take(":") {
+            length = Some(self.count_in("a length", 1..=0x10000)? as u32);
         }
-        let from = self.scanner.start();
-        match self.scanner.count()? {
-            length @ 1..=0x10000 => Ok(Span {
-                start,
-                length: Some(length as u32),
-            }),
-            _ => Err(Error::at(
-                from..self.scanner.position,
-                "a length is 1 to 65536",
-            )),
-        }
+        Ok(Span { start, length })
     }
 
     fn target(&mut self) -> Parsed<Target> {
@@ -220,12 +221,8 @@ impl Arguments<'_> {
             return Ok(None);
         }
         let before = self.scanner;
-        if !self
-            .scanner
-            .take_while(char::is_alphabetic)
-            .text
-            .eq_ignore_ascii_case("if")
-        {
+        let word = self.scanner.take_while(char::is_alphabetic);
+        if !word.text.eq_ignore_ascii_case("if") {
             return Err(before.expected(match context {
                 Context::Watchpoint => "read, write, change or if",
                 _ => "if",

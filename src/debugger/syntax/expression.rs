@@ -2,12 +2,14 @@
 
 use super::scanner::{Scanner, Word};
 use crate::debugger::expression::{Binary, Expression, Node, Unary, Value, Variable};
-use crate::debugger::{Error, Location, Symbols};
+use crate::debugger::{Error, FLAGS, Location, Symbols, register_name};
 use crate::machine::Register;
 
 /// Parsing and evaluating both recurse, so both the nesting and the length have a limit.
 const DEEPEST: usize = 64;
 const MOST_OPERATORS: usize = 256;
+/// As an MBC5 has.
+const MOST_BANKS: u16 = 0x200;
 
 /// With its precedence. A longer sign comes before any that it starts with.
 const OPERATORS: [(&str, Binary, u8); 18] = [
@@ -188,6 +190,7 @@ impl Parser<'_, '_> {
         let address = ahead.take_while(is_in_name).text;
         let [bank_digits, digits] =
             [bank, address].map(|text| hexadecimal_digits(text).unwrap_or(text));
+        // `$c000:1024` and `$40:8` are spans, and `02:4000` and `2:$40` are addresses.
         if self.context == Context::BeforeLength && self.depth == 0 {
             let is_bank =
                 bank_digits.len() <= 2 || (bank_digits.len() == 3 && bank.starts_with(['0', '1']));
@@ -198,7 +201,7 @@ impl Parser<'_, '_> {
         }
         let [bank, address] =
             [bank_digits, digits].map(|digits| u16::from_str_radix(digits, 16).ok());
-        let location = Location::new(bank.filter(|&bank| bank < 0x200)?, address?);
+        let location = Location::new(bank.filter(|&bank| bank < MOST_BANKS)?, address?);
         *self.scanner = ahead;
         Some(location)
     }
@@ -255,28 +258,14 @@ fn number(word: &Word, digits: &str, radix: u32) -> Result<Node, Error> {
     }
 }
 
+/// A register, or a flag such as `zf`.
 fn register(name: &str) -> Option<Variable> {
-    Some(Variable::Register(match name {
-        "a" => Register::A,
-        "f" => Register::F,
-        "b" => Register::B,
-        "c" => Register::C,
-        "d" => Register::D,
-        "e" => Register::E,
-        "h" => Register::H,
-        "l" => Register::L,
-        "af" => Register::AF,
-        "bc" => Register::BC,
-        "de" => Register::DE,
-        "hl" => Register::HL,
-        "sp" => Register::SP,
-        "pc" => Register::PC,
-        "ime" => Register::IME,
-        _ => {
-            let (_, mask) = crate::debugger::FLAGS
-                .iter()
-                .find(|(flag, _)| name.strip_suffix('f') == Some(flag))?;
-            return Some(Variable::Flag(*mask));
-        }
-    }))
+    let mut registers = Register::ALL.into_iter();
+    let register = registers.find(|&register| register_name(register) == name);
+    let flag = FLAGS
+        .iter()
+        .find(|(flag, _)| name.strip_suffix('f') == Some(flag));
+    register
+        .map(Variable::Register)
+        .or(flag.map(|&(_, mask)| Variable::Flag(mask)))
 }

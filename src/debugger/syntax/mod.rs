@@ -16,15 +16,7 @@ use crate::timeline::Target;
 
 #[derive(Clone, Debug)]
 pub enum Command {
-    Step(u64),
-    Next,
-    Finish,
-    Continue,
-    Frame(u64),
-    ReverseStep(u64),
-    ReverseNext,
-    ReverseFinish,
-    ReverseContinue,
+    Move(Move),
     Seek(Target),
     Break {
         at: Span,
@@ -59,6 +51,20 @@ pub enum Command {
     Quit,
 }
 
+/// A way to go on from where the machine is.
+#[derive(Clone, Copy, Debug)]
+pub enum Move {
+    Step(u64),
+    Next,
+    Finish,
+    Continue,
+    Frame(u64),
+    ReverseStep(u64),
+    ReverseNext,
+    ReverseFinish,
+    ReverseContinue,
+}
+
 /// `ADDR[:LEN]`
 #[derive(Clone, Debug)]
 pub struct Span {
@@ -78,18 +84,23 @@ pub fn is_blank(line: &str) -> bool {
     scanner::Scanner::new(line).is_done()
 }
 
+/// Whether a line is a command that is worth giving again and again, such as `step`.
+pub fn is_repeatable(line: &str, symbols: &Symbols) -> bool {
+    matches!(parse(line, symbols), Ok(Command::Move(_)))
+}
+
 /// The commands or labels that the last word of `line` could become, and where that word starts.
 pub fn complete(line: &str, symbols: &Symbols) -> (usize, Vec<String>) {
-    let before = line.trim_end_matches(|character: char| {
-        character.is_alphanumeric()
-            || matches!(character, '_' | '.')
-            || (character == '-' && !line.trim_start().contains(' '))
-    });
-    let typed = line[before.len()..].to_lowercase();
-    let names: Vec<&str> = match before.trim() {
-        "" | "help" => COMMANDS.iter().map(Entry::name).collect(),
-        _ => symbols.names().collect(),
+    let is_in_label = |character: char| character.is_alphanumeric() || "_.".contains(character);
+    let before_word = line.trim_end_matches(|character: char| !character.is_whitespace());
+    let (before, names): (_, Vec<&str>) = match before_word.trim() {
+        "" | "help" => (before_word, COMMANDS.iter().map(Entry::name).collect()),
+        _ => (
+            line.trim_end_matches(is_in_label),
+            symbols.names().collect(),
+        ),
     };
+    let typed = line[before.len()..].to_lowercase();
     let fitting = names
         .into_iter()
         .filter(|name| name.to_lowercase().starts_with(&typed));

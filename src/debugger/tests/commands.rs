@@ -138,6 +138,40 @@ fn an_edit_forks_the_timeline_and_going_back_undoes_it() {
 }
 
 #[test]
+fn an_edit_that_was_not_played_on_survives_a_visit_to_the_old_future() {
+    let mut session = Session::snail();
+    session.run("frame 20; seek frame 10; set [lives] = 9");
+    let edited = session.state();
+    assert_eq!(session.text("branch 1; branches"), "2: frames 10 to 10");
+    assert_eq!(session.value("[lives]"), 3);
+    session.run("branch 2");
+    assert!(session.state() == edited);
+}
+
+#[test]
+fn who_wrote_knows_edits_from_the_first_cycle_on_and_by_bank_and_resets() {
+    let mut session = Session::busy(Model::Cgb);
+    let mut last_write = |lines: &str| match session.run(lines) {
+        Report::Write(_, write) => write.map(|write| (write.by, write.value)),
+        _ => unreachable!(),
+    };
+    let edit = |value| Some((Writer::Edit, value));
+    assert_eq!(last_write("set [$d800] = 7; who-wrote $d800"), edit(7));
+    assert_eq!(last_write("step; set [SVBK] = 2; who-wrote $d800"), None);
+    assert_eq!(
+        last_write("set [$d800] = 8; step; who-wrote $d800"),
+        edit(8)
+    );
+    assert_eq!(last_write("who-wrote 01:d800"), edit(7));
+    assert_eq!(last_write("set [$2000] = 3; who-wrote $2000"), edit(3));
+    assert_eq!(
+        last_write("reset; step; who-wrote $d800").unwrap().0,
+        Writer::Reset
+    );
+    assert_eq!(last_write("who-wrote $b000"), None);
+}
+
+#[test]
 fn dma_is_named_as_the_writer() {
     let mut session = Session::busy(Model::Cgb);
     session.run("frame 40");
@@ -321,6 +355,7 @@ fn an_error_points_at_the_place() {
         ("set a = 256", "        ^^^", "does not fit in 8 bits"),
         ("set lives = 1", "    ^^^^^", "[byte]"),
         ("examine $10000", "        ^^^^^^", "not an address"),
+        ("rewind-budget 65537", "              ^^^^^", "0 to 65536"),
         ("next 2", "     ^", "the end of the line"),
     ] {
         let error = session.attempt(line).unwrap_err();
@@ -364,6 +399,10 @@ fn commands_and_labels_are_completed() {
     assert_eq!(
         complete("print 1-rem", &symbols),
         (8, vec!["RememberPosition".to_owned()])
+    );
+    assert_eq!(
+        complete("help reverse-f", &symbols),
+        (5, vec!["reverse-finish".to_owned()])
     );
 }
 

@@ -1,7 +1,5 @@
 //! Random walks through a history, with every stop held against a plain forward run.
 
-use crate::public;
-
 use proptest::prelude::*;
 use proptest::sample::Index;
 
@@ -11,6 +9,7 @@ use crate::debugger::{Location, Report, Writer};
 use crate::files::script::Script;
 use crate::files::testing::{BUSY, check, rom};
 use crate::machine::{Accessor, Buttons, Cycle, Frame, Machine, Model};
+use crate::public;
 
 #[derive(Clone, Debug)]
 enum Move {
@@ -18,6 +17,7 @@ enum Move {
     Rewind(usize),
     SeekStep(Index),
     SeekCycle(Index),
+    Frames(u64),
     /// To the end of a stretch between two snapshots, where searches have their seams.
     SeekSeam(Index),
     Next {
@@ -51,6 +51,7 @@ fn moves(count: usize) -> impl Strategy<Value = Vec<Move>> {
         2 => distance().prop_map(Move::Rewind),
         2 => index().prop_map(Move::SeekStep),
         1 => index().prop_map(Move::SeekCycle),
+        1 => (1..4_u64).prop_map(Move::Frames),
         1 => index().prop_map(Move::SeekSeam),
         2 => flag().prop_map(|backward| Move::Next { backward }),
         1 => flag().prop_map(|backward| Move::Finish { backward }),
@@ -114,14 +115,14 @@ impl Walk<'_> {
         );
     }
 
+    /// The command must lead to the first boundary at or after `cycle`.
+    fn expect_cycle(&mut self, line: &str, cycle: Cycle) {
+        self.session.run(line);
+        assert!(self.session.state() == self.game.state_at(cycle), "{line}");
+    }
+
     fn seek_cycle(&mut self, cycle: Cycle) {
-        self.session.run(&format!("seek cycle {}", cycle.0));
-        let position = self.session.timeline.position();
-        assert!(
-            self.session.state() == self.game.state_at(position),
-            "seek cycle {}",
-            cycle.0
-        );
+        self.expect_cycle(&format!("seek cycle {}", cycle.0), cycle);
     }
 
     fn make(&mut self, chosen: &Move) {
@@ -137,12 +138,18 @@ impl Walk<'_> {
                 self.expect(&format!("seek step {step}"), Some(step));
             }
             Move::SeekCycle(index) => self.seek_cycle(Cycle(index.index(end.0 as usize) as u64)),
+            Move::Frames(count) => {
+                let target = Frame(self.session.timeline.position().frame().0 + count).start();
+                if target <= end {
+                    self.expect_cycle(&format!("frame {count}"), target);
+                }
+            }
             Move::SeekSeam(index) => {
                 let seam = self
                     .session
                     .timeline
                     .snapshot_before(Cycle(index.index(end.0 as usize) as u64 + 1));
-                self.seek_cycle(seam.unwrap().cycle + index.index(3) as u64 * 8);
+                self.seek_cycle(end.min(seam.unwrap().cycle + index.index(3) as u64 * 8));
             }
             Move::Break {
                 like,
@@ -179,10 +186,8 @@ impl Walk<'_> {
         backward: bool,
         hits: impl DoubleEndedIterator<Item = usize>,
     ) {
-        let (now, ahead) = (
-            self.step(),
-            self.step() + usize::from(self.is_at_instruction()),
-        );
+        let now = self.step();
+        let ahead = now + usize::from(self.is_at_instruction());
         match backward {
             true => self.expect(
                 &format!("delete; {line}; reverse-continue"),
@@ -245,10 +250,8 @@ impl Walk<'_> {
     }
 
     fn who_wrote(&mut self, address: u16) {
-        let (before, bank) = (
-            self.session.state(),
-            self.session.timeline.machine().bank_at(address),
-        );
+        let before = self.session.state();
+        let bank = self.session.timeline.machine().bank_at(address);
         let Report::Write(_, found) = self.session.run(&format!("who-wrote ${address:04x}")) else {
             unreachable!()
         };

@@ -61,11 +61,10 @@ impl Library {
         let shelved = |entry: io::Result<fs::DirEntry>| {
             let path = entry.ok()?.path();
             let found = path.metadata().ok()?;
-            let (size, modified) = (found.len(), found.modified().ok()?);
             (path.extension()? == EXTENSION).then_some(Shelved {
                 path,
-                size,
-                modified,
+                size: found.len(),
+                modified: found.modified().ok()?,
             })
         };
         let entries = fs::read_dir(&self.folder).into_iter().flatten();

@@ -109,12 +109,8 @@ impl Encoder<'_> {
         self.count(line.marks.len());
         for mark in &line.marks {
             self.number(mark.at.0);
-            self.count(
-                MARK_KINDS
-                    .iter()
-                    .take_while(|&&kind| kind != mark.kind)
-                    .count(),
-            );
+            let kind = MARK_KINDS.iter().position(|&kind| kind == mark.kind);
+            self.count(kind.expect("every kind is listed"));
             self.text(&mark.name);
         }
         push_counted(&mut self.out, &line.serial);
@@ -137,7 +133,9 @@ pub fn decode(
     pieces: &mut PieceReader<impl Read + Seek>,
 ) -> Result<HistoryFile, Refusal> {
     let mut decoder = Decoder { reader, pieces };
-    let (label, archive, arena) = (decoder.label()?, decoder.archive()?, decoder.arena()?);
+    let label = decoder.label()?;
+    let archive = decoder.archive()?;
+    let arena = decoder.arena()?;
     let history = History::from_copy(archive, arena).ok_or(UNSOUND)?;
     Ok(HistoryFile { label, history })
 }
@@ -173,12 +171,10 @@ impl<S: Read + Seek> Decoder<'_, '_, S> {
     }
 
     fn label(&mut self) -> Result<Label, Refusal> {
-        let (rom_hash, title, model) = (self.reader.array()?, self.text()?, self.text()?);
-        let mut models = Model::ALL.into_iter();
         Ok(Label {
-            rom_hash,
-            title,
-            model: (models.find(|known| known.to_string() == model)).ok_or(Refusal::Newer)?,
+            rom_hash: self.reader.array()?,
+            title: self.text()?,
+            model: self.model()?,
             release: self.text()?,
             unix_time: Some(self.reader.u64()?).filter(|&time| time > 0),
             position: self.cycle()?,
@@ -187,9 +183,19 @@ impl<S: Read + Seek> Decoder<'_, '_, S> {
         })
     }
 
+    fn model(&mut self) -> Result<Model, Refusal> {
+        let name = self.text()?;
+        let mut models = Model::ALL.into_iter();
+        models
+            .find(|model| model.to_string() == name)
+            .ok_or(Refusal::Newer)
+    }
+
     fn archive(&mut self) -> Result<Archive, Refusal> {
-        let (line, inherited_until) = (self.line()?, self.cycle()?);
-        let (last_id, list) = (self.reader.u32()?, self.list(Self::branch)?);
+        let line = self.line()?;
+        let inherited_until = self.cycle()?;
+        let last_id = self.reader.u32()?;
+        let list = self.list(Self::branch)?;
         if list.len() > MOST_BRANCHES {
             return Err(Refusal::Damaged("it has too many branches"));
         }
@@ -215,11 +221,9 @@ impl<S: Read + Seek> Decoder<'_, '_, S> {
     }
 
     fn line(&mut self) -> Result<Line, Refusal> {
-        let (end, chunks, bases) = (
-            self.cycle()?,
-            self.list(Self::blob)?,
-            self.list(Self::base)?,
-        );
+        let end = self.cycle()?;
+        let chunks = self.list(Self::blob)?;
+        let bases = self.list(Self::base)?;
         if !bases.is_sorted_by_key(|base| base.at.cycle) {
             return Err(UNSOUND);
         }
@@ -233,9 +237,11 @@ impl<S: Read + Seek> Decoder<'_, '_, S> {
     }
 
     fn base(&mut self) -> Result<Base, Refusal> {
-        let (cycle, step) = (self.cycle()?, Step(self.reader.u64()?));
         Ok(Base {
-            at: Moment { cycle, step },
+            at: Moment {
+                cycle: self.cycle()?,
+                step: Step(self.reader.u64()?),
+            },
             data: self.blob()?,
         })
     }

@@ -26,7 +26,6 @@ use super::field_table::{FieldTable, TableError};
 use super::text::quoted;
 use super::{FileError, InFile};
 use crate::history::History;
-use crate::history::arena::Extent;
 use crate::machine::Machine;
 use crate::machine::cartridge::Rom;
 use crate::timeline::{self, Timeline};
@@ -39,6 +38,8 @@ pub(super) const MAGIC: &[u8; 8] = b"YBHISTO\x1A";
 pub enum Refusal {
     #[error("not a history file")]
     NotAHistory,
+    #[error("a save state, not a history file")]
+    SaveState,
     #[error("the history is damaged: {0}")]
     Damaged(&'static str),
     #[error("the history is from a newer version of Yesterboy")]
@@ -85,10 +86,10 @@ impl HistoryFile {
     }
 
     pub fn check_game(&self, rom: &Rom) -> Result<(), Refusal> {
-        let is_same = self.label.rom_hash == rom.hash();
-        is_same
-            .then_some(())
-            .ok_or_else(|| Refusal::OtherGame(self.label.title.clone()))
+        if self.label.rom_hash != rom.hash() {
+            return Err(Refusal::OtherGame(self.label.title.clone()));
+        }
+        Ok(())
     }
 
     fn decode(source: impl Read + Seek) -> Result<HistoryFile, Refusal> {
@@ -164,18 +165,13 @@ pub fn is_history(path: &Path) -> bool {
 
 /// Writes a whole file, all or nothing. The same timeline always gives the same bytes.
 pub fn write(path: &Path, timeline: &mut Timeline, battery: BatteryStamp) -> Result<(), FileError> {
-    const BLOCKS_AT_ONCE: usize = 64;
-    let take = timeline.take(Extent::Everything);
-    let take = take
-        .ok_or("not written, as the history is off")
-        .in_file(path)?;
-    let mut store = Store::create(path).in_file(path)?;
-    while !timeline.is_drained() {
-        store.add(timeline.drain(BLOCKS_AT_ONCE)).in_file(path)?;
-    }
     let label = Label {
         battery,
         ..Label::of(timeline)
     };
+    let copy = timeline.copy().ok_or("not written, as the history is off");
+    let (take, blocks) = copy.in_file(path)?;
+    let mut store = Store::create(path).in_file(path)?;
+    store.add(blocks).in_file(path)?;
     store.commit(&label, &take).in_file(path)
 }

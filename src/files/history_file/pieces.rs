@@ -5,6 +5,7 @@ use std::io::{Read, Seek, SeekFrom};
 use super::{MAGIC, Refusal, VERSION};
 use crate::files::bytes::{CutShort, Reader};
 use crate::files::disk::MIB;
+use crate::files::state;
 
 /// Where the header names the manifest. It lies within one sector, so a crash cannot tear it.
 pub const MANIFEST_POINTER_AT: u64 = 12;
@@ -53,6 +54,9 @@ impl<S: Read + Seek> PieceReader<S> {
     pub fn open(mut source: S) -> Result<(PieceReader<S>, Vec<u8>), Refusal> {
         let mut header = Vec::new();
         source.by_ref().take(HEADER_SIZE).read_to_end(&mut header)?;
+        if header.starts_with(state::MAGIC) {
+            return Err(Refusal::SaveState);
+        }
         let mut header = Reader(header.strip_prefix(MAGIC).ok_or(Refusal::NotAHistory)?);
         match header.u32()? {
             VERSION => {}
@@ -60,11 +64,10 @@ impl<S: Read + Seek> PieceReader<S> {
             _ => return Err(Refusal::Newer),
         }
         let size = source.seek(SeekFrom::End(0))?;
-        let allowance = size;
         let mut pieces = PieceReader {
             source,
             size,
-            allowance,
+            allowance: size,
         };
         let manifest = pieces.follow(&mut header)?;
         Ok((pieces, manifest))

@@ -32,12 +32,11 @@ struct Save {
 
 impl Saver {
     pub fn new(path: PathBuf, battery: Vec<PathBuf>) -> Saver {
-        let (store, save) = (None, None);
         Saver {
             path,
             battery,
-            store,
-            save,
+            store: None,
+            save: None,
         }
     }
 
@@ -48,18 +47,23 @@ impl Saver {
     /// Starts to save the timeline as it is now, unless a save is under way or the history is off.
     /// A file that has grown past `cap` bytes is written anew, without its stale pieces.
     pub fn begin(&mut self, timeline: &mut Timeline, unix_time: Option<u64>, cap: u64) {
+        if self.is_saving() {
+            return;
+        }
         self.store.take_if(|store| store.size() > cap);
         let extent = match self.store {
-            _ if self.is_saving() => return,
             Some(_) => Extent::Changes,
             None => Extent::Everything,
         };
         let Some(take) = timeline.take(extent) else {
             return;
         };
-        let (path, store) = (self.path.clone(), self.store.take());
-        let (label, battery) = (Label::of(timeline), self.battery.clone());
-        let ((blocks, drained), (report, outcome)) = (mpsc::channel(), mpsc::channel());
+        let path = self.path.clone();
+        let battery = self.battery.clone();
+        let store = self.store.take();
+        let label = Label::of(timeline);
+        let (blocks, drained) = mpsc::channel();
+        let (report, outcome) = mpsc::channel();
         thread::spawn(move || {
             let battery = BatteryStamp::of(&battery);
             let label = Label {

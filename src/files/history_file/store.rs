@@ -41,7 +41,7 @@ impl Store {
         })
     }
 
-    pub fn add(&mut self, blocks: Vec<Block>) -> io::Result<()> {
+    pub fn add(&mut self, blocks: impl IntoIterator<Item = Block>) -> io::Result<()> {
         for block in blocks {
             let piece = self.append(&block.bytes)?;
             self.blocks.insert(block.index, piece);
@@ -66,7 +66,9 @@ impl Store {
         // The pieces must be on the disk before the header names them.
         self.file.sync_data()?;
         self.file.seek(SeekFrom::Start(MANIFEST_POINTER_AT))?;
-        (self.file).write_all(&pieces::header(manifest)[MANIFEST_POINTER_AT as usize..])?;
+        let header = pieces::header(manifest);
+        self.file
+            .write_all(&header[MANIFEST_POINTER_AT as usize..])?;
         self.file.seek(SeekFrom::Start(self.size))?;
         match self.replacement.take() {
             Some(replacement) => replacement.commit(),
@@ -82,10 +84,8 @@ impl Store {
     /// is no longer the one at `path`.
     pub fn is_spent(&self, path: &Path) -> bool {
         const SLACK: u64 = 1 << 20;
-        let live = self
-            .blocks
-            .values()
-            .chain(self.blobs.values().map(|entry| &entry.1));
+        let blobs = self.blobs.values().map(|(_, piece)| piece);
+        let live = self.blocks.values().chain(blobs);
         let live: u64 = live.map(|piece| u64::from(piece.length)).sum();
         self.size > 2 * live + SLACK || !path.metadata().is_ok_and(|at| at.len() == self.size)
     }

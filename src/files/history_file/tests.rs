@@ -5,9 +5,10 @@ use super::library::{self, Library};
 use super::pieces::{HEADER_SIZE, MANIFEST_POINTER_AT};
 use super::saver::Saver;
 use super::*;
+use crate::files::state;
 use crate::files::testing::{BATTERY, BUSY, mutate, rom};
 use crate::machine::{Cycle, Frame, Model};
-use crate::timeline::tests::{Sight, fork, play, played};
+use crate::timeline::tests::{Sight, fork, play, played, switch_branch};
 use crate::timeline::{MIB, MarkKind};
 
 /// A history with deep bases, a wrapped arena, a loaded state, a bookmark and nested branches.
@@ -49,8 +50,9 @@ fn sights(timeline: &mut Timeline) -> Vec<Sight> {
         timeline.seek(Frame(frame));
         sights.push(Sight::of(timeline));
     }
-    for branch in timeline.branches() {
-        timeline.switch_branch(branch.id);
+    for _ in timeline.branches() {
+        let oldest = timeline.branches()[0].id;
+        switch_branch(timeline, oldest);
         sights.push(Sight::of(timeline));
     }
     sights
@@ -105,7 +107,8 @@ fn where_a_replay_drifts_the_snapshots_of_another_release_are_the_truth() {
 fn a_save_during_play_holds_the_history_at_its_take() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("game.history");
-    let (mut timeline, mut saver) = (eventful(), Saver::new(path.clone(), Vec::new()));
+    let mut timeline = eventful();
+    let mut saver = Saver::new(path.clone(), Vec::new());
     for budget in [MIB, 256 * 1024, MIB] {
         let expected = sights(&mut decoded(&encoded(&mut timeline)).unwrap());
         saver.begin(&mut timeline, Some(1), u64::MAX);
@@ -120,10 +123,8 @@ fn a_save_during_play_holds_the_history_at_its_take() {
 fn a_later_save_appends_only_what_changed_and_a_crash_within_it_leaves_the_one_before() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("game.history");
-    let (mut timeline, mut saver) = (
-        played(BUSY, Model::Cgb, MIB, 3000),
-        Saver::new(path.clone(), Vec::new()),
-    );
+    let mut timeline = played(BUSY, Model::Cgb, MIB, 3000);
+    let mut saver = Saver::new(path.clone(), Vec::new());
     let [(first, first_end), (second, second_end)] = [(); 2].map(|()| {
         play(&mut timeline, 40);
         saver.begin(&mut timeline, Some(1), u64::MAX);
@@ -149,18 +150,11 @@ fn a_later_save_appends_only_what_changed_and_a_crash_within_it_leaves_the_one_b
 fn a_failed_save_is_reported_and_the_next_one_is_whole() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("absent/game.history");
-    let (mut timeline, mut saver) = (
-        played(BUSY, Model::Dmg, MIB, 70),
-        Saver::new(path.clone(), Vec::new()),
-    );
+    let mut timeline = played(BUSY, Model::Dmg, MIB, 70);
+    let mut saver = Saver::new(path.clone(), Vec::new());
     saver.begin(&mut timeline, None, u64::MAX);
-    assert!(
-        saver
-            .finish(&mut timeline)
-            .unwrap_err()
-            .to_string()
-            .contains("game.history")
-    );
+    let error = saver.finish(&mut timeline).unwrap_err();
+    assert!(error.to_string().contains("game.history"), "{error}");
     fs::create_dir(folder.path().join("absent")).unwrap();
     saver.begin(&mut timeline, None, u64::MAX);
     saver.finish(&mut timeline).unwrap();
@@ -183,10 +177,8 @@ fn reseal(original: &[u8], file: &mut [u8], manifest_at: usize) {
     let places = (manifest_at..original.len() - 16).chain([MANIFEST_POINTER_AT as usize]);
     for at in places {
         let mut reader = Reader(&original[at..]);
-        let (start, length) = (
-            reader.u64().unwrap() as usize,
-            reader.u32().unwrap() as usize,
-        );
+        let start = reader.u64().unwrap() as usize;
+        let length = reader.u32().unwrap() as usize;
         let span = start..start.saturating_add(length);
         if start >= HEADER_SIZE as usize
             && original.get(span.clone()).map(crc32fast::hash) == reader.u32().ok()
@@ -229,9 +221,9 @@ fn nonsense_with_valid_checksums_is_refused_or_plays_without_a_panic() {
         };
         opened.set(opened.get() + 1);
         timeline.rewind(3, &mut Vec::new());
-        timeline
-            .latest_branch()
-            .map(|id| timeline.switch_branch(id));
+        if let Some(id) = timeline.latest_branch() {
+            switch_branch(&mut timeline, id);
+        }
         timeline.seek(Frame(40));
         timeline.resume();
         play(&mut timeline, 2);
@@ -264,6 +256,7 @@ fn a_damaged_file_is_set_aside_and_another_games_or_a_newer_one_is_left_alone() 
     for (bytes, machine, cause) in [
         (newer, power_on(), "newer"),
         (file, other_game, "another game"),
+        (state::MAGIC.repeat(9), power_on(), "a save state"),
     ] {
         fs::write(&path, &bytes).unwrap();
         let error = open(&path, &machine, MIB).err().unwrap();

@@ -107,11 +107,13 @@ impl Blocks {
         let Owed { in_use, stamps, .. } = &self.owed;
         let is_owed = stamps.contains(&self.stamps[index])
             && in_use.iter().any(|blocks| blocks.contains(&index));
-        let bytes = self.bytes.chunks(BLOCK_SIZE).nth(index)?;
-        is_owed.then(|| Block {
-            index,
-            bytes: bytes.to_vec(),
-        })
+        is_owed.then(|| self.copy(index))
+    }
+
+    pub fn copy(&self, index: usize) -> Block {
+        let rest = &self.bytes[index * BLOCK_SIZE..];
+        let bytes = rest[..rest.len().min(BLOCK_SIZE)].to_vec();
+        Block { index, bytes }
     }
 }
 

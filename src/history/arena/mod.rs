@@ -74,8 +74,9 @@ impl Shape {
     }
 
     fn spans(&self) -> [Range<usize>; 4] {
-        let ([a, b], [c, d]) = (self.data.clone(), self.info.clone());
-        [a, b, c, d]
+        let [data_0, data_1] = self.data.clone();
+        let [info_0, info_1] = self.info.clone();
+        [data_0, data_1, info_0, info_1]
     }
 
     pub fn uses_block(&self, index: usize) -> bool {
@@ -93,6 +94,7 @@ impl Shape {
         self.info[to] = std::mem::replace(&mut self.info[from], self.capacity..self.capacity);
     }
 
+    /// Whether the ranges lie in the order of the diagram, within the capacity.
     fn is_orderly(&self) -> bool {
         let [data_0, data_1, info_0, info_1] = self.spans();
         let mut spans = vec![data_0, info_0];
@@ -134,6 +136,7 @@ impl Arena {
         arena.is_sound().then_some(arena)
     }
 
+    /// Whether the records cover the data without a gap, start with a base, and are in order.
     fn is_sound(&self) -> bool {
         let is_tiled = |range: usize| {
             let data = &self.shape.data[range];
@@ -141,9 +144,10 @@ impl Arena {
             let next = |end, span: Range<usize>| (span.start == end).then_some(span.end);
             spans.try_fold(data.start, next) == Some(data.end)
         };
-        (is_tiled(0) && is_tiled(1))
+        is_tiled(0)
+            && is_tiled(1)
             && self.get(0).is_none_or(|oldest| oldest.kind == Kind::Base)
-            && (self.entries()).is_sorted_by(|a, b| a.at.precedes(b.at))
+            && self.entries().is_sorted_by(|a, b| a.at.precedes(b.at))
     }
 
     pub fn shape(&self) -> &Shape {
@@ -183,7 +187,7 @@ impl Arena {
         indices.filter_map(|index| self.get(index))
     }
 
-    /// How many entries pass a test that only the oldest ones pass.
+    /// How many of the oldest entries pass. `passes` must hold up to some moment and not after it.
     pub fn count_while(&self, passes: impl Fn(Moment) -> bool) -> usize {
         let (mut low, mut high) = (0, self.len());
         while low < high {
@@ -219,10 +223,8 @@ impl Arena {
         if entry.kind == Kind::Intermediate && self.len() == 0 {
             return false;
         }
-        let (offset, slot) = (
-            self.shape.data[0].end,
-            self.shape.info[0].start - RECORD_SIZE,
-        );
+        let offset = self.shape.data[0].end;
+        let slot = self.shape.info[0].start - RECORD_SIZE;
         let record = Record {
             cycle: entry.at.cycle.0,
             step: entry.at.step.0,
@@ -300,6 +302,13 @@ impl Arena {
         for entry in old.entries() {
             self.append(entry, &mut evicted);
         }
+    }
+
+    /// The blocks in use, copied as they are asked for. This does not count as a take.
+    pub fn blocks(&self) -> impl Iterator<Item = Block> {
+        let all = 0..self.shape.capacity.div_ceil(BLOCK_SIZE);
+        let in_use = all.filter(|&index| self.shape.uses_block(index));
+        in_use.map(|index| self.blocks.copy(index))
     }
 
     /// Begins a copy in constant time. [`Arena::drain`] hands over its blocks as they are now.

@@ -44,10 +44,9 @@ struct Pair {
 
 impl Pair {
     fn new(capacity: usize) -> Pair {
-        let (arena, list) = (Arena::new(capacity), Vec::new());
         Pair {
-            arena,
-            list,
+            arena: Arena::new(capacity),
+            list: Vec::new(),
             clock: 0,
         }
     }
@@ -60,6 +59,11 @@ impl Pair {
                 self.clock += 1;
                 let data: Vec<u8> = (self.clock..).map(|n| n as u8).take(length).collect();
                 let at = moment(self.clock);
+                let Shape {
+                    data: used, info, ..
+                } = self.arena.shape.clone();
+                let has_room =
+                    info[1].is_empty() && used[0].end + length + RECORD_SIZE <= info[0].start;
                 let is_kept = self.arena.append(
                     Entry {
                         at,
@@ -72,12 +76,19 @@ impl Pair {
                 let fits = length + RECORD_SIZE <= self.arena.shape.capacity;
                 assert!(is_kept || !fits || kind == Kind::Intermediate);
                 self.list.push((at, kind, data));
+                if has_room && self.list[0].1 == Kind::Base {
+                    assert_eq!(self.arena.len(), self.list.len(), "nothing leaves early");
+                }
             }
             Operation::Cut { newest } => {
                 self.list.truncate(self.list.len().saturating_sub(newest));
                 self.arena.truncate(self.list.len());
             }
-            Operation::Resize { capacity } => self.arena.resize(capacity, collect),
+            Operation::Resize { capacity } => {
+                let fits = self.arena.size() <= capacity;
+                self.arena.resize(capacity, collect);
+                assert!(!fits || self.arena.len() == self.list.len());
+            }
         }
         let gone = self.list.drain(..self.list.len() - self.arena.len());
         let bases: Vec<_> = gone.filter(|entry| entry.1 == Kind::Base).collect();

@@ -1,5 +1,7 @@
 //! Every way to a moment must end where a plain run of the machine does.
 
+mod walks;
+
 use std::path::Path;
 
 use super::*;
@@ -7,8 +9,8 @@ use crate::history::SplitMix;
 use crate::machine::{Frame, Model, Observer, View};
 use crate::public;
 
-const BUSY: &[u8] = include_bytes!("../../test-roms/busy.gb");
-const COUNTER: &[u8] = include_bytes!("../../test-roms/counter.gb");
+const BUSY: &[u8] = include_bytes!("../../../test-roms/busy.gb");
+const COUNTER: &[u8] = include_bytes!("../../../test-roms/counter.gb");
 const KIB: usize = 1024;
 
 fn power_on(rom: &[u8], model: Model) -> Machine {
@@ -78,11 +80,10 @@ struct PlainRun {
 
 impl PlainRun {
     fn new(machine: Machine, script: Vec<(Cycle, Buttons)>) -> PlainRun {
-        let (script, serial) = (script.into(), Vec::new());
         PlainRun {
             machine,
-            script,
-            serial,
+            script: script.into(),
+            serial: Vec::new(),
         }
     }
 
@@ -128,7 +129,7 @@ fn assert_seeks_match_a_plain_run(timeline: &mut Timeline, mut plain: PlainRun) 
         let (target, sight) = expected.swap_remove(random.below(expected.len()));
         timeline.seek(target);
         assert_eq!(Sight::of(timeline), sight, "at {target:?}");
-        assert!(timeline.usage().used <= timeline.usage().budget);
+        assert!(!timeline.history.is_overfull(), "{:?}", timeline.usage());
     }
     assert_eq!(timeline.end(), end, "seeking cuts nothing");
 }
@@ -285,10 +286,17 @@ fn rewinding_undoes_a_loaded_state_and_the_position_only_grows() {
 fn a_held_rewind_crosses_into_deep_history_with_a_new_exact_picture_at_each_step() {
     let mut plain = plain_run(BUSY, Model::Dmg, 1500);
     let sights: Vec<_> = (0..300).map(|n| plain.sight_at(frame(5 * n))).collect();
-    let mut timeline = played(BUSY, Model::Dmg, 4 * MIB, 1500);
+    let mut timeline = Timeline::new(power_on(BUSY, Model::Dmg), 4 * MIB);
+    timeline.set_script(random_script(1500, 1));
+    play(&mut timeline, 1200);
     timeline.set_budget(16 * KIB);
     timeline.set_budget(4 * MIB);
-    assert!(timeline.usage().snapshots < 12);
+    play(&mut timeline, 300);
+    let mut gaps = (0..1200).map(|number| timeline.gap_before(frame(number)));
+    assert!(
+        gaps.any(|gap| gap > 500 * DOTS_PER_FRAME),
+        "it is all dense"
+    );
 
     let mut sound = Vec::new();
     for (step, &sight) in sights.iter().enumerate().rev() {
@@ -389,6 +397,11 @@ pub fn fork(timeline: &mut Timeline, at: u64, frames: u64) -> Sight {
     abandoned
 }
 
+pub fn switch_branch(timeline: &mut Timeline, id: u32) {
+    assert!(timeline.enter_branch(id));
+    timeline.seek(timeline.end());
+}
+
 #[test]
 fn every_abandoned_future_can_be_returned_to_exactly() {
     let mut timeline = played(BUSY, Model::Cgb, 8 * MIB, 200);
@@ -403,16 +416,17 @@ fn every_abandoned_future_can_be_returned_to_exactly() {
             .iter()
             .any(|branch| branch.parent.is_some())
     );
-    assert!(!timeline.switch_branch(999));
+    assert!(!timeline.enter_branch(999));
 
     // A switch splits and renumbers lines, so each end is looked for among all that there are.
     let mut unseen: Vec<_> = ends.iter().map(|end| end.1).collect();
     unseen.push(Sight::of(&mut timeline));
-    assert!(timeline.switch_branch(ends[0].0));
+    switch_branch(&mut timeline, ends[0].0);
     assert_eq!(Sight::of(&mut timeline), ends[0].1);
     assert_seeks_match_a_plain_run(&mut timeline, plain_run(BUSY, Model::Cgb, 200));
     for _ in 0..12 {
-        timeline.switch_branch(timeline.branches()[0].id);
+        let oldest = timeline.branches()[0].id;
+        switch_branch(&mut timeline, oldest);
         let sight = Sight::of(&mut timeline);
         unseen.retain(|other| *other != sight);
     }
@@ -445,7 +459,8 @@ fn marks_go_with_their_branch_and_come_back_with_it() {
     timeline.add_mark(MarkKind::Bookmark, " boss ");
     fork(&mut timeline, 10, 5);
     assert_eq!(timeline.marks(), []);
-    timeline.switch_branch(timeline.latest_branch().unwrap());
+    let left = timeline.latest_branch().unwrap();
+    switch_branch(&mut timeline, left);
     assert_eq!(timeline.marks()[0].name, "boss");
     timeline.remove_bookmark(timeline.position());
     assert_eq!(timeline.marks(), []);
