@@ -117,3 +117,44 @@ fn ctrl_c_stops_a_command_of_a_conversation() {
     drop(input);
     assert_eq!(child.wait().unwrap().code(), Some(1));
 }
+
+/// util-linux's `script` gives the program a terminal.
+#[cfg(target_os = "linux")]
+#[test]
+fn at_the_prompt_ctrl_c_stops_a_command_and_enter_repeats_only_a_move() {
+    use std::io::Read;
+
+    const PROMPT: &str = "(yesterboy) ";
+    let folder = Folder::new();
+    let mut command = Command::new("script");
+    command.args(["-qec", "exec \"$PROGRAM\" debug busy.gb", "/dev/null"]);
+    command.envs([
+        ("PROGRAM", PROGRAM),
+        ("SHELL", "/bin/sh"),
+        ("TERM", "xterm"),
+    ]);
+    command.current_dir(folder.path(""));
+    let spawned = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn();
+    let mut child = spawned.unwrap();
+    let mut keyboard = child.stdin.take().unwrap();
+    let mut screen = BufReader::new(child.stdout.take().unwrap()).bytes();
+    let mut type_until = |keys: &str, awaited: &str| {
+        keyboard.write_all(keys.as_bytes()).unwrap();
+        let mut shown = Vec::new();
+        while !shown.ends_with(awaited.as_bytes()) {
+            shown.push(screen.next().expect("the program has ended").unwrap());
+        }
+        String::from_utf8_lossy(&shown).into_owned()
+    };
+    type_until("", PROMPT);
+    // Editing may draw the prompt again, so the next one is awaited only after the line's end.
+    let mut enter = |line: &str| type_until(&format!("{line}\r"), "\n") + &type_until("", PROMPT);
+    assert!(enter("step").contains("step 1"));
+    assert!(enter("").contains("step 2"));
+    enter("break $fe00");
+    assert!(!enter("").contains("break at"));
+    type_until("frame 200000\r", "Ctrl+C stops");
+    assert!(type_until("\x03", PROMPT).contains("error: interrupted"));
+    keyboard.write_all(b"quit\r").unwrap();
+    assert!(child.wait().unwrap().success());
+}

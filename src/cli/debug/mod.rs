@@ -54,10 +54,8 @@ pub fn debug(arguments: &Arguments) -> Result<(), Failure> {
         complain(format_args!("warning: {fault}"));
     }
     if source.is_prompt() && !arguments.json {
-        print(format!(
-            "{} labels. Type help for the commands.",
-            session.debugger.symbols.count()
-        ))?;
+        let count = session.debugger.symbols.count();
+        print(format!("{count} labels. Type help for the commands."))?;
     }
     let outcome = session.obey(&mut source);
     session.play.write_files()?;
@@ -73,7 +71,8 @@ struct Session {
 impl Session {
     /// A script goes on after a command has failed, and then fails as a whole.
     fn obey(&mut self, source: &mut Source) -> Result<(), Failure> {
-        let (mut first_failure, mut failures) = (None, 0);
+        let mut first_failure = None;
+        let mut failures = 0;
         let mut number = 0;
         while let Some(line) = source.next_line(&self.debugger.symbols)? {
             number += 1;
@@ -107,36 +106,35 @@ impl Session {
     }
 
     fn execute(&mut self, line: &str) -> Result<Report, Error> {
-        let (started, mut bar) = (Instant::now(), None);
-        let outcome = self
-            .debugger
-            .execute(line, &mut self.play.timeline, &mut |done| {
-                if started.elapsed() > NOTICEABLE {
-                    let bar = bar.get_or_insert_with(|| progress_bar(done.is_some()));
-                    bar.set_position((done.unwrap_or(0.0) * 100.0) as u64);
-                    bar.tick();
-                }
-                !INTERRUPTED.load(Ordering::Relaxed)
-            });
+        let started = Instant::now();
+        let mut bar = None;
+        let mut monitor = |done: Option<f32>| {
+            if started.elapsed() > NOTICEABLE {
+                let bar = bar.get_or_insert_with(|| progress_bar(done.is_some()));
+                bar.set_position((done.unwrap_or(0.0) * 100.0) as u64);
+                bar.tick();
+            }
+            !INTERRUPTED.load(Ordering::Relaxed)
+        };
+        let timeline = &mut self.play.timeline;
+        let outcome = self.debugger.execute(line, timeline, &mut monitor);
         self.play.watch_battery();
         outcome
     }
 
     fn show(&mut self, line: &str, outcome: &Result<Report, Error>) -> Result<(), Failure> {
         let mut lines = self.debugger.take_messages();
-        let (timeline, symbols) = (&mut self.play.timeline, &self.debugger.symbols);
+        let timeline = &mut self.play.timeline;
+        let symbols = &self.debugger.symbols;
         if self.is_json {
             return print_json(&json::describe(line, outcome, lines, timeline, symbols));
         }
         match outcome {
             Ok(report) => lines.extend(report.lines(timeline, symbols)),
-            Err(error) => lines.extend(
-                error
-                    .pointer(line)
-                    .into_iter()
-                    .flatten()
-                    .chain([format!("error: {error}")]),
-            ),
+            Err(error) => {
+                lines.extend(error.pointer(line).into_iter().flatten());
+                lines.push(format!("error: {error}"));
+            }
         }
         lines.iter().try_for_each(print)
     }

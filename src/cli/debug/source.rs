@@ -2,38 +2,42 @@
 
 use std::io::{self, BufRead, IsTerminal, Read};
 use std::path::Path;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, mpsc};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
-use rustyline::history::{DefaultHistory, History};
+use rustyline::history::DefaultHistory;
 use rustyline::{Behavior, CompletionType, Config, Editor};
 
 use crate::cli::Failure;
-use crate::debugger::{Symbols, complete};
+use crate::debugger::{Symbols, complete, is_repeatable};
 use crate::files::{disk, text};
 
 const STANDARD_INPUT: &str = "standard input";
+/// How long Ctrl+C may go unnoticed while a line is awaited.
+const INTERRUPT_DELAY: Duration = Duration::from_millis(100);
 
 /// Set by Ctrl+C, and cleared when a command has ended.
 pub static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
+type Prompt = Editor<Names, DefaultHistory>;
+
 pub enum Source {
-    Prompt(Box<Editor<Names, DefaultHistory>>),
+    Prompt(Box<Prompt>),
     File {
         name: String,
         lines: std::vec::IntoIter<String>,
     },
     /// Standard input, obeyed as it arrives, so that another program can hold a conversation.
-    Stream(mpsc::Receiver<Result<String, String>>),
+    Stream(Receiver<Result<String, String>>),
 }
 
 impl Source {
     pub fn open(script: Option<&Path>) -> Result<Source, Failure> {
-        ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed))?;
-        Ok(match script {
+        let source = match script {
             Some(path) if path != "-" => {
                 let lines: Vec<String> = text::read(path)?.lines().map(str::to_owned).collect();
                 Source::File {
@@ -44,11 +48,10 @@ impl Source {
             None if io::stdin().is_terminal() => {
                 let config = Config::builder()
                     .auto_add_history(true)
-                    .completion_type(CompletionType::List);
-                // The prompt goes to the terminal, as standard output may be meant for JSON.
-                Source::Prompt(Box::new(Editor::with_config(
-                    config.behavior(Behavior::PreferTerm).build(),
-                )?))
+                    .completion_type(CompletionType::List)
+                    // Standard output may be meant for JSON.
+                    .behavior(Behavior::PreferTerm);
+                Source::Prompt(Box::new(Editor::with_config(config.build())?))
             }
             _ => {
                 let (sender, receiver) = mpsc::sync_channel(1);
@@ -58,7 +61,10 @@ impl Source {
                 });
                 Source::Stream(receiver)
             }
-        })
+        };
+        // This must come last: making a line editor replaces the handler.
+        ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed))?;
+        Ok(source)
     }
 
     pub fn is_prompt(&self) -> bool {
@@ -72,76 +78,67 @@ impl Source {
         }
     }
 
-    /// Ctrl+C ends a stream that is being waited for.
     pub fn next_line(&mut self, symbols: &Arc<Symbols>) -> Result<Option<String>, Failure> {
-        match self {
+        let line = match self {
             Source::File { lines, .. } => Ok(lines.next()),
             Source::Prompt(editor) => prompt(editor, symbols),
-            Source::Stream(lines) => loop {
-                match lines.recv_timeout(Duration::from_millis(100)) {
-                    Ok(line) => {
-                        break line
-                            .map(Some)
-                            .map_err(|fault| format!("{STANDARD_INPUT}: {fault}").into());
-                    }
-                    Err(mpsc::RecvTimeoutError::Disconnected) => break Ok(None),
-                    Err(_) if INTERRUPTED.load(Ordering::Relaxed) => {
-                        break Err(format!("{STANDARD_INPUT}: interrupted").into());
-                    }
-                    Err(_) => {}
-                }
-            },
-        }
+            Source::Stream(lines) => await_line(lines),
+        };
+        line.map_err(|fault| format!("{STANDARD_INPUT}: {fault}").into())
     }
 }
 
-/// An empty line repeats the last command.
-fn prompt(
-    editor: &mut Editor<Names, DefaultHistory>,
-    symbols: &Arc<Symbols>,
-) -> Result<Option<String>, Failure> {
+/// An empty line repeats the last command, if that was a move.
+fn prompt(editor: &mut Prompt, symbols: &Arc<Symbols>) -> Result<Option<String>, String> {
     editor.set_helper(Some(Names(symbols.clone())));
-    match editor.readline("(yesterboy) ") {
+    let typed = editor.readline("(yesterboy) ");
+    // A signal from while nothing ran is not meant for the next command.
+    INTERRUPTED.store(false, Ordering::Relaxed);
+    match typed {
         Ok(line) if line.is_empty() => {
-            let last = editor.history().len().checked_sub(1);
-            Ok(Some(
-                last.map(|last| editor.history()[last].clone())
-                    .unwrap_or_default(),
-            ))
+            let last = editor.history().into_iter().next_back();
+            let repeated = last.filter(|last| is_repeatable(last, symbols));
+            Ok(Some(repeated.cloned().unwrap_or_default()))
         }
         Ok(line) => Ok(Some(line)),
         Err(ReadlineError::Interrupted) => Ok(Some(String::new())),
         Err(ReadlineError::Eof) => Ok(None),
-        Err(error) => Err(format!("{STANDARD_INPUT}: {error}").into()),
+        Err(error) => Err(error.to_string()),
+    }
+}
+
+/// Ctrl+C ends the wait.
+fn await_line(lines: &Receiver<Result<String, String>>) -> Result<Option<String>, String> {
+    loop {
+        match lines.recv_timeout(INTERRUPT_DELAY) {
+            Ok(line) => return line.map(Some),
+            Err(RecvTimeoutError::Disconnected) => return Ok(None),
+            Err(RecvTimeoutError::Timeout) if INTERRUPTED.load(Ordering::Relaxed) => {
+                return Err("interrupted".to_owned());
+            }
+            Err(RecvTimeoutError::Timeout) => {}
+        }
     }
 }
 
 /// Gives each line of standard input to `take`, until that returns false.
 fn read_stream(mut take: impl FnMut(String) -> bool) -> Result<(), Failure> {
+    let mut give = |text: String| text.lines().all(|line| take(line.to_owned()));
     let mut input = io::stdin().lock();
     // UTF-16 cannot be cut at the byte of a newline.
     if matches!(input.fill_buf()?, [0xFE | 0xFF | 0, ..] | [_, 0, ..]) {
-        let whole = text::decode(&disk::read_limited(input, text::SIZE_LIMIT)?)?;
-        whole.lines().all(|line| take(line.to_owned()));
+        give(text::decode(&disk::read_limited(input, text::SIZE_LIMIT)?)?);
         return Ok(());
     }
     loop {
-        let mut bytes = Vec::new();
-        match (&mut input)
-            .take(text::SIZE_LIMIT as u64)
-            .read_until(b'\n', &mut bytes)?
-        {
-            text::SIZE_LIMIT => {
-                return Err(format!(
-                    "a line is longer than {}",
-                    disk::size_in_words(text::SIZE_LIMIT)
-                )
-                .into());
-            }
-            1.. if text::decode(&bytes)?
-                .lines()
-                .all(|line| take(line.to_owned())) => {}
-            _ => return Ok(()),
+        let mut line = Vec::new();
+        let mut limited = input.by_ref().take(text::SIZE_LIMIT as u64);
+        if limited.read_until(b'\n', &mut line)? == text::SIZE_LIMIT {
+            let limit = disk::size_in_words(text::SIZE_LIMIT);
+            return Err(format!("a line is longer than {limit}").into());
+        }
+        if line.is_empty() || !give(text::decode(&line)?) {
+            return Ok(());
         }
     }
 }
