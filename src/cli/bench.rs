@@ -81,15 +81,12 @@ impl Percentiles {
 
 pub fn bench(arguments: &Arguments) -> Result<(), Failure> {
     let mut play = Play::start(&arguments.rom, &arguments.options)?;
-    let (frames, first) = (arguments.frames, play.timeline.position().frame().0);
-    let start = ThreadTime::now();
-    run::play_frames(
-        &mut play,
-        first,
-        first.saturating_add(frames),
-        |_, _| Ok(()),
-    )?;
-    let fps = ratio(frames as f64, start.elapsed().as_secs_f64());
+    let frames = arguments.frames;
+    let first = play.timeline.position().frame().0;
+    let last = first.saturating_add(frames);
+    let (time, played) = timed(|| run::play_frames(&mut play, first, last, |_, _| Ok(())));
+    played?;
+    let fps = ratio(frames as f64, time.as_secs_f64());
 
     let history = arguments.options.history.as_deref();
     let save_frame_ms = history.map(|path| time_saving(&mut play.timeline, path));
@@ -146,9 +143,11 @@ fn time_rewind(timeline: &mut Timeline) -> Percentiles {
 }
 
 fn time_seeks(timeline: &mut Timeline) -> Percentiles {
-    let (oldest, mut random) = (timeline.oldest(), SplitMix(0));
+    let oldest = timeline.oldest();
     let Cycle(reach) = timeline.end() - oldest.0;
-    let times = (0..if reach > 0 { SEEKS } else { 0 }).map(|_| {
+    let seeks = if reach > 0 { SEEKS } else { 0 };
+    let mut random = SplitMix(0);
+    let times = (0..seeks).map(|_| {
         let target = oldest + random.below(reach as usize) as u64;
         timed(|| timeline.seek(target)).0
     });

@@ -54,7 +54,8 @@ impl Exports {
                 .ok_or(HISTORY_IS_OFF)
                 .in_file(path)?;
             if excerpt.is_shortened {
-                let (path, frame) = (path.display(), excerpt.from.frame().0);
+                let path = path.display();
+                let frame = excerpt.from.frame().0;
                 output::complain(format_args!(
                     "warning: {path}: a script holds only buttons, so it starts at frame {frame}"
                 ));

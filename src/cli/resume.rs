@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::play::PlayOptions;
-use crate::files::history_file::{self, BatteryStamp, Found};
+use crate::files::history_file::{self, BatteryStamp, Found, Label};
 use crate::files::{FileError, InFile, disk};
+use crate::machine::Machine;
 use crate::timeline::{DEFAULT_BUDGET, Timeline};
 
 pub struct Resumed {
@@ -30,39 +31,56 @@ impl Resumed {
     ) -> Result<Resumed, FileError> {
         refuse_inputs(path, rom_path, options)?;
         disk::check_destination(path)?;
-        let mut battery = Battery::Own(options.battery.clone());
+        let mut resumed = Resumed {
+            path: path.to_owned(),
+            battery: Battery::Own(options.battery.clone()),
+        };
         let budget = timeline.usage().budget;
         match history_file::open(path, timeline.machine(), budget)? {
             Found::Nothing => {}
             Found::SetAside(notice) => warnings.push(notice),
             Found::History(found, label) => {
                 let mut fresh = std::mem::replace(timeline, *found);
-                timeline.seek(timeline.end());
-                if options.load_state.is_some() {
-                    timeline.load(fresh.machine()).in_file(path)?;
-                }
-                let model = timeline.machine().model();
-                if let Some(asked) = options.model().filter(|&asked| asked != model) {
-                    let cause = format!("the history is for the model {model}, not {asked}");
-                    return Err(FileError::new(path, cause));
-                }
-                if let Some(save) = &options.battery
-                    && label.is_behind(
-                        options.battery.as_slice(),
-                        fresh.machine(),
-                        timeline.machine(),
-                    )
-                {
-                    let (save, path) = (save.display(), path.display());
-                    warnings.push(format!(
-                        "{save}: the battery save is newer than the history {path}, and is left as it is"
-                    ));
-                    battery = Battery::Newer(label.battery);
-                }
+                resumed.go_on(timeline, fresh.machine(), &label, options, warnings)?;
             }
         }
-        let path = path.to_owned();
-        Ok(Resumed { path, battery })
+        Ok(resumed)
+    }
+
+    /// `fresh` is the machine as the flags would have started it without a history.
+    fn go_on(
+        &mut self,
+        timeline: &mut Timeline,
+        fresh: &mut Machine,
+        label: &Label,
+        options: &PlayOptions,
+        warnings: &mut Vec<String>,
+    ) -> Result<(), FileError> {
+        let name = self.path.display();
+        timeline.seek(timeline.end());
+        if options.load_state.is_some() {
+            timeline.load(fresh).in_file(&self.path)?;
+        }
+        let model = timeline.machine().model();
+        if let Some(asked) = options.model().filter(|&asked| asked != model) {
+            let cause = format!("the history is for the model {model}, not {asked}");
+            return Err(FileError::new(&self.path, cause));
+        }
+        if timeline.usage().budget == 0 {
+            warnings.push(format!(
+                "{name}: with no budget, only the last moment is kept"
+            ));
+        }
+        if let Some(save) = &options.battery
+            && label.is_behind(options.battery.as_slice(), fresh, timeline.machine())
+        {
+            let save = save.display();
+            warnings.push(format!(
+                "{save}: the battery save is newer than the history {name}, and is left as it is"
+            ));
+            self.battery = Battery::Newer(label.battery);
+        }
+        Ok(())
     }
 
     pub fn is_battery_newer(&self) -> bool {
@@ -94,18 +112,14 @@ fn refuse_inputs(path: &Path, rom_path: &Path, options: &PlayOptions) -> Result<
         &options.battery,
         &options.load_state,
     ];
-    let mut inputs = inputs
-        .into_iter()
-        .flatten()
-        .map(PathBuf::as_path)
-        .chain([rom_path]);
-    let real = path.canonicalize().ok();
-    match inputs.any(|input| input == path || (real.is_some() && input.canonicalize().ok() == real))
+    let inputs = inputs.into_iter().flatten().map(PathBuf::as_path);
+    let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    if inputs
+        .chain([rom_path])
+        .any(|input| real(input) == real(path))
     {
-        true => Err(FileError::new(
-            path,
-            "not a history, as another argument names it too",
-        )),
-        false => Ok(()),
+        let cause = "not a history, as another argument names it too";
+        return Err(FileError::new(path, cause));
     }
+    Ok(())
 }

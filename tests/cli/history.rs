@@ -77,6 +77,8 @@ fn a_history_goes_on_from_its_end_and_yesterday_can_be_rewound() {
     );
     assert_eq!(resumed("--frames 10 --rewind-budget 0"), plain(190));
     assert_eq!(resumed("--frames 10"), plain(200));
+    let without_budget = format!("{BUSY} --history h --frames 0 --rewind-budget 0");
+    assert!(stderr(&folder, &without_budget).contains("h: with no budget"));
 }
 
 #[test]
