@@ -37,7 +37,7 @@ pub const DEFAULT_BUDGET: usize = 64 * MIB;
 /// 64 GiB.
 pub const LARGEST_BUDGET_MIB: u64 = 1 << 16;
 /// Dots between snapshots. A wider spacing makes the history smaller and a seek slower.
-const SPACING: u64 = 30 * DOTS_PER_FRAME;
+const SPACING: u64 = 15 * DOTS_PER_FRAME;
 const PICTURE_ONLY: Output = Output {
     picture: true,
     sound: false,
