@@ -120,7 +120,7 @@ impl Play {
 
         let script = options.input.as_deref().map(Script::read).transpose()?;
         let mut timeline = Timeline::new(machine, options.budget());
-        let resume = |path| Resumed::open(path, rom_path, options, &mut timeline, &mut warnings);
+        let resume = |path| Resumed::open(path, options, &mut timeline, &mut warnings);
         let history = options.history.as_deref().map(resume).transpose()?;
         let battery = battery.filter(|_| !history.as_ref().is_some_and(Resumed::is_battery_newer));
         if let Some(script) = script {

@@ -24,12 +24,10 @@ impl Resumed {
     /// Replaces a fresh timeline with the file's, if there is one.
     pub fn open(
         path: &Path,
-        rom_path: &Path,
         options: &PlayOptions,
         timeline: &mut Timeline,
         warnings: &mut Vec<String>,
     ) -> Result<Resumed, FileError> {
-        refuse_inputs(path, rom_path, options)?;
         disk::check_destination(path)?;
         let mut resumed = Resumed {
             path: path.to_owned(),
@@ -102,24 +100,4 @@ impl Resumed {
         timeline.set_budget(budget);
         written
     }
-}
-
-/// A file that is no history would be set aside, which must not happen to one that is being read.
-fn refuse_inputs(path: &Path, rom_path: &Path, options: &PlayOptions) -> Result<(), FileError> {
-    let inputs = [
-        &options.input,
-        &options.boot_rom,
-        &options.battery,
-        &options.load_state,
-    ];
-    let inputs = inputs.into_iter().flatten().map(PathBuf::as_path);
-    let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    if inputs
-        .chain([rom_path])
-        .any(|input| real(input) == real(path))
-    {
-        let cause = "not a history, as another argument names it too";
-        return Err(FileError::new(path, cause));
-    }
-    Ok(())
 }
