@@ -10,7 +10,7 @@ pub struct Folders {
     pub config: PathBuf,
     pub data: PathBuf,
     /// Screenshots and recordings.
-    pub pictures: PathBuf,
+    pub captures: PathBuf,
 }
 
 impl Folders {
@@ -19,7 +19,7 @@ impl Folders {
         let data = base.data_dir().join("yesterboy");
         Ok(Folders {
             config: base.config_dir().join("yesterboy"),
-            pictures: data.join("captures"),
+            captures: data.join("captures"),
             data,
         })
     }

@@ -25,6 +25,7 @@ mod theme;
 mod timeline_bar;
 mod ui;
 mod video;
+mod wall_clock;
 mod wording;
 
 use std::path::PathBuf;

@@ -3,8 +3,10 @@
 /// A span of play: `4.2 s`, `1:02.5` or `2:03:04`.
 pub fn duration(seconds: f64) -> String {
     let tenths = (seconds.max(0.0) * 10.0).round() as u64;
-    let (hours, minutes) = (tenths / 36_000, tenths / 600 % 60);
-    let (seconds, tenth) = (tenths / 10 % 60, tenths % 10);
+    let hours = tenths / 36_000;
+    let minutes = tenths / 600 % 60;
+    let seconds = tenths / 10 % 60;
+    let tenth = tenths % 10;
     match (hours, minutes) {
         (0, 0) => format!("{seconds}.{tenth} s"),
         (0, _) => format!("{minutes}:{seconds:02}.{tenth}"),

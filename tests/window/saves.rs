@@ -28,7 +28,8 @@ fn wait_for_count(window: &Window, count: u8) {
 /// Reads battery.gb's cells, unless a dialog dims them. The game fills the window below the menu.
 fn shown_count(window: &Window) -> Option<u8> {
     let screen = window.screenshot();
-    let (scale, height) = (screen.size[0] / 160, screen.size[1]);
+    let scale = screen.size[0] / 160;
+    let height = screen.size[1];
     let cell = |column: usize| screen.pixel([(24 + 16 * column) * scale, height - 88 * scale]);
     let bit = |column| {
         [[255; 3], [0; 3]]

@@ -12,7 +12,8 @@ fn steady_pitch(sound: &[i16]) -> Option<f64> {
     let rises: Vec<_> = (1..sound.len())
         .filter(|&at| sound[at - 1] < 0 && sound[at] >= 0)
         .collect();
-    let (first, last) = (*rises.first()?, *rises.last()?);
+    let first = *rises.first()?;
+    let last = *rises.last()?;
     let period = (last - first) as f64 / (rises.len() - 1) as f64;
     let loudest = *sound.iter().max()?;
     let is_steady = rises.windows(2).all(|rise| {

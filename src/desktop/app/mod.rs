@@ -49,7 +49,8 @@ pub fn play(launch: Launch) -> Result<(), Error> {
         }
     };
     let proxy = event_loop.create_proxy();
-    let (mail, picture) = (Bell::default(), Bell::default());
+    let mail = Bell::default();
+    let picture = Bell::default();
     let waker = mail.waker(&proxy, Event::Mail);
     let messages = Messages::new(&waker);
     let outlets = Outlets {
@@ -91,7 +92,8 @@ struct Bell(Arc<AtomicBool>);
 
 impl Bell {
     fn waker(&self, proxy: &EventLoopProxy<Event>, event: Event) -> Waker {
-        let (ringing, proxy) = (self.0.clone(), proxy.clone());
+        let ringing = self.0.clone();
+        let proxy = proxy.clone();
         Waker::new(move || {
             if !ringing.swap(true, SeqCst) {
                 proxy.send_event(event.clone()).ok();
@@ -135,7 +137,8 @@ impl App {
     }
 
     fn paint(&mut self) {
-        (self.painted_at, self.paint_at) = (Instant::now(), None);
+        self.painted_at = Instant::now();
+        self.paint_at = None;
         self.frontend.update();
         if let Some(surface) = &mut self.surface {
             let again = surface.paint(&mut self.frontend);

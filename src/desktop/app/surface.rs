@@ -72,7 +72,8 @@ impl Surface {
 
     /// Makes the window what the features want it to be.
     pub fn follow(&mut self, frontend: &mut Frontend) {
-        let (window, shell) = (&self.window, &frontend.shell);
+        let window = &self.window;
+        let shell = &frontend.shell;
         if self.title != title(shell) {
             self.title = title(shell);
             window.set_title(&self.title);

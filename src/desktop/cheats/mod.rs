@@ -83,8 +83,9 @@ impl Cheats {
         if let Some(mut list) = self.list.take() {
             let changed = self.rows(ui, &mut list, shell) | self.form(ui, &mut list, shell);
             if changed {
-                let (path, text, messages) =
-                    (self.path.clone(), list.to_string(), shell.messages.clone());
+                let path = self.path.clone();
+                let text = list.to_string();
+                let messages = shell.messages.clone();
                 shell.writer.run(move || {
                     disk::write_with_folder(&path, text.as_bytes())
                         .unwrap_or_else(|error| messages.warn(error))
@@ -104,7 +105,9 @@ impl Cheats {
 
     /// Returns whether the list has changed.
     fn rows(&mut self, ui: &mut Ui, list: &mut CheatList, shell: &Shell) -> bool {
-        let (mut changed, mut removed, mut unlisted) = (false, None, self.active.clone());
+        let mut changed = false;
+        let mut removed = None;
+        let mut unlisted = self.active.clone();
         for entry in list.entries() {
             unlisted.retain(|code| !entry.codes.contains(code));
             let mut is_on = entry.codes.iter().all(|code| self.active.contains(code));
@@ -115,7 +118,8 @@ impl Cheats {
                     |ui| widgets::switch(ui, &label, &mut is_on),
                 );
                 if row.inner.changed() {
-                    (entry.is_on, changed) = (is_on, true);
+                    entry.is_on = is_on;
+                    changed = true;
                     self.switch(shell, entry.codes.clone(), is_on);
                 }
                 if ui.button("Remove").clicked() {

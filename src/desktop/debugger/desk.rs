@@ -41,7 +41,8 @@ impl Desk<'_> {
         let interrupt = self.link.interrupt.clone();
         self.shell.with(move |engine: &mut Engine, session| {
             interrupt.store(false, Ordering::Relaxed);
-            (engine.wanted, session.paused) = (Some(target), true);
+            engine.wanted = Some(target);
+            session.paused = true;
         });
     }
 

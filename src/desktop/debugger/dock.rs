@@ -223,7 +223,8 @@ impl Dock {
             return;
         };
         self.saved = layout.clone();
-        let (path, messages) = (self.path.clone(), shell.messages.clone());
+        let path = self.path.clone();
+        let messages = shell.messages.clone();
         shell.writer.run(move || {
             let text = serde_json::to_vec(&Stored {
                 version: VERSION,

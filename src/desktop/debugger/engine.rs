@@ -121,7 +121,9 @@ impl Engine {
 
     /// Pauses. If the game has crashed, it also goes back to the instruction that did it.
     pub fn open(&mut self, session: &mut Session) {
-        (self.is_open, self.sighted, session.paused) = (true, None, true);
+        self.is_open = true;
+        self.sighted = None;
+        session.paused = true;
         if session.timeline.machine().is_locked() {
             self.link.print(
                 Tone::Error,
@@ -141,7 +143,8 @@ impl Engine {
 
     /// Returns whether the command was `quit`.
     pub fn command(&mut self, line: &str, session: &mut Session) -> bool {
-        let (link, started) = (&self.link, Instant::now());
+        let link = &self.link;
+        let started = Instant::now();
         link.print(Tone::Command, [printable(line)]);
         link.interrupt.store(false, Ordering::Relaxed);
         let mut monitor = |done| {
@@ -157,7 +160,8 @@ impl Engine {
         link.progress.update(None);
         session.timeline.machine().take_sound(&mut Vec::new());
         session.paused |= session.timeline.position() != before;
-        (self.wanted, self.sighted) = (None, None);
+        self.wanted = None;
+        self.sighted = None;
         match &outcome {
             Ok(report) => self.announce(report, session),
             Err(error) => {
@@ -209,10 +213,8 @@ impl Engine {
             return false;
         }
         let timeline = &mut session.timeline;
-        let (now, checksum) = (
-            timeline.now(),
-            crc32fast::hash(timeline.machine().snapshot()),
-        );
+        let now = timeline.now();
+        let checksum = crc32fast::hash(timeline.machine().snapshot());
         let is_current = self
             .link
             .sight

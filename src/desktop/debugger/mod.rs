@@ -118,9 +118,11 @@ impl DebuggerWindow {
 
 impl Feature for DebuggerWindow {
     fn companion(&mut self, _: &Game, shell: &mut Shell) -> Option<Box<dyn Companion>> {
-        let (is_open, dock) = (self.is_open, self.dock.take());
+        let is_open = self.is_open;
+        let dock = self.dock.take();
         *self = DebuggerWindow::new(shell);
-        (self.is_open, self.dock) = (is_open, dock);
+        self.is_open = is_open;
+        self.dock = dock;
         Some(Box::new(Engine::new(self.link.clone(), is_open)))
     }
 

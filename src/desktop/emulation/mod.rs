@@ -35,6 +35,18 @@ pub struct Status {
     pub speed: f64,
 }
 
+impl Status {
+    /// Without what changes with each frame.
+    fn timeless(self) -> Status {
+        Status {
+            position: Cycle(0),
+            oldest: Cycle(0),
+            end: Cycle(0),
+            ..self
+        }
+    }
+}
+
 /// The picture to show.
 #[derive(PartialEq)]
 pub struct Shown {

@@ -17,10 +17,8 @@ impl Motor {
     }
 
     fn set(&mut self, frames: u8) -> Option<f32> {
-        let (before, now) = (
-            std::mem::replace(&mut self.0, frames).count_ones(),
-            frames.count_ones(),
-        );
+        let before = std::mem::replace(&mut self.0, frames).count_ones();
+        let now = frames.count_ones();
         (before != now).then_some(now as f32 / Motor::FRAMES as f32)
     }
 }

@@ -106,7 +106,8 @@ mod tests {
 
     #[test]
     fn waking_late_does_not_slow_the_game() {
-        let (mut pacer, start) = (Pacer::default(), Instant::now());
+        let mut pacer = Pacer::default();
+        let start = Instant::now();
         let mut now = start;
         for frame in 0..5973 {
             pacer.start_frame(now, FRAME_TIME);
@@ -117,7 +118,8 @@ mod tests {
 
     #[test]
     fn a_long_stall_is_not_made_up_for() {
-        let (mut pacer, start) = (Pacer::default(), Instant::now());
+        let mut pacer = Pacer::default();
+        let start = Instant::now();
         pacer.start_frame(start, FRAME_TIME);
         let later = start + Duration::from_secs(1);
         pacer.start_frame(later, FRAME_TIME);
@@ -128,7 +130,8 @@ mod tests {
     fn the_queue_stays_near_its_target_when_the_sound_card_drifts() {
         const TARGET: f64 = 0.045;
         for card_speed in [0.997, 1.0, 1.003] {
-            let (mut control, mut queued) = (RateControl::default(), TARGET);
+            let mut control = RateControl::default();
+            let mut queued = TARGET;
             for _ in 0..60 * 600 {
                 let stretch = control.stretch(Some(queued / TARGET));
                 assert!((0.995..=1.0051).contains(&stretch));

@@ -6,7 +6,7 @@ use super::motor::Motor;
 use super::pacing::{FRAME_TIME, Pacer, RateControl, Stride, dots_to_next_picture, rewind_gain};
 use super::{Opening, Outlets, Session, Shown, Status, find, survive};
 use crate::desktop::feature::Companion;
-use crate::desktop::input::Held;
+use crate::desktop::input::{Held, press};
 use crate::desktop::settings::Settings;
 use crate::desktop::sound::Feed;
 use crate::machine::mixer::SAMPLE_RATE;
@@ -100,7 +100,7 @@ impl Runner {
     pub fn hold(&mut self, held: Held) {
         if self.motion == Motion::Playing {
             let pressed = Buttons(held.buttons.0 & !self.session.held().0);
-            self.session.tapped = crate::desktop::input::press(self.session.tapped, pressed);
+            self.session.tapped = press(self.session.tapped, pressed);
         }
         self.session.held = held;
     }
@@ -165,14 +165,16 @@ impl Runner {
     /// Fast-forward runs several frames for each picture. Slow motion makes each one last longer.
     fn play(&mut self, now: Instant) {
         let Settings { speed, picture, .. } = &self.options.settings;
-        let (held, blends) = (self.session.held, picture.frame_blending);
+        let held = self.session.held;
+        let blends = picture.frame_blending;
         self.speed = match (held.fast_forward, held.slow_motion) {
             (true, _) => speed.fast_forward,
             (_, true) => speed.slow_motion,
             _ => 1.0,
         };
         let volume = self.volume() * if self.speed > 1.0 { SOFTER } else { 1.0 };
-        let (start, stretch) = (self.session.timeline.position(), self.stretch());
+        let start = self.session.timeline.position();
+        let stretch = self.stretch();
         let mut before = None;
         for _ in 0..self.stride.next(self.speed.max(1.0)) {
             before = blends.then(|| self.picture());
@@ -303,24 +305,11 @@ impl Runner {
             .unwrap_or_default();
         self.outlets.status.set(status);
         // Time passing in live play is not news: a still screen then costs no painting.
-        let Status {
-            position,
-            oldest,
-            end,
-            ..
-        } = if self.motion == Motion::Playing {
-            status
-        } else {
-            last
+        let is_news = match self.motion {
+            Motion::Playing => status.timeless() != last.timeless(),
+            _ => status != last,
         };
-        if status
-            != (Status {
-                position,
-                oldest,
-                end,
-                ..last
-            })
-        {
+        if is_news {
             self.outlets.waker.wake();
         }
     }

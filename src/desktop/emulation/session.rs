@@ -2,7 +2,7 @@
 
 use crate::desktop::feature::Companion;
 use crate::desktop::game::Game;
-use crate::desktop::input::Held;
+use crate::desktop::input::{Held, press};
 use crate::desktop::messages::Messages;
 use crate::machine::cartridge::Mapper;
 use crate::machine::{Buttons, Cycle, Input, Machine, Picture};
@@ -87,7 +87,7 @@ impl Session {
             return;
         }
         self.timeline.resume();
-        let buttons = crate::desktop::input::press(std::mem::take(&mut self.tapped), self.held());
+        let buttons = press(std::mem::take(&mut self.tapped), self.held());
         if self
             .scripted
             .as_mut()

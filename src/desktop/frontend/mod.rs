@@ -39,7 +39,8 @@ pub struct Frontend {
     outlets: Outlets,
     holds: Holds,
     /// What the emulation thread was last told.
-    sent: (Held, Options),
+    sent_held: Held,
+    sent_options: Options,
     /// What the game's texture was last made from.
     painted: Option<(Arc<Shown>, Look)>,
     rom_choice: Reply<PathBuf>,
@@ -63,13 +64,11 @@ impl Frontend {
             speaker: None,
             outlets: outlets.clone(),
             holds: Holds::default(),
-            sent: (
-                Held::default(),
-                Options {
-                    settings: shell.settings.clone(),
-                    ..Options::default()
-                },
-            ),
+            sent_held: Held::default(),
+            sent_options: Options {
+                settings: shell.settings.clone(),
+                ..Options::default()
+            },
             painted: None,
             rom_choice: Reply::default(),
             typing: false,
@@ -181,7 +180,7 @@ impl Frontend {
         self.send_options();
         if let Some(speaker) = &mut self.speaker {
             let status = self.shell.status;
-            speaker.set_resting(self.sent.1.waiting || status.paused && !status.rewinding);
+            speaker.set_resting(self.sent_options.waiting || status.paused && !status.rewinding);
         }
         self.settings_file.save(
             &self.shell.settings,
@@ -242,13 +241,14 @@ impl Frontend {
 
     fn send_held(&mut self) {
         let held = self.holds.held();
-        if std::mem::replace(&mut self.sent.0, held) != held {
+        if std::mem::replace(&mut self.sent_held, held) != held {
             self.shell.remote.send(move |runner| runner.hold(held));
         }
     }
 
     fn send_options(&mut self) {
-        let (settings, sent) = (&self.shell.settings, &self.sent.1);
+        let settings = &self.shell.settings;
+        let sent = &self.sent_options;
         let unattended = !self.focused && settings.window.pause_on_focus_loss;
         let waiting = self.painted.is_none() || self.shell.stage.has_dialog || unattended;
         if (settings, waiting, self.refresh) == (&sent.settings, sent.waiting, sent.refresh) {
@@ -271,17 +271,18 @@ impl Frontend {
             waiting,
             refresh: self.refresh,
         };
-        self.sent.1 = options.clone();
+        self.sent_options = options.clone();
         self.shell.remote.send(|runner| runner.options = options);
     }
 
     /// The game's picture in the player's colours, unless it is as it was last time.
     pub fn new_image(&mut self) -> Option<egui::ColorImage> {
-        let (shown, look) = (self.outlets.shown.get()?, &self.shell.settings.picture);
+        let shown = self.outlets.shown.get()?;
+        let look = &self.shell.settings.picture;
         if self
             .painted
             .as_ref()
-            .is_some_and(|old| Arc::ptr_eq(&old.0, &shown) && old.1 == *look)
+            .is_some_and(|(old, old_look)| Arc::ptr_eq(old, &shown) && old_look == look)
         {
             return None;
         }

@@ -111,7 +111,8 @@ impl Frontend {
         let Some(action) = self.shell.settings.gamepad.action(control) else {
             return;
         };
-        let (source, in_dialog) = (Source::Pad(pad, control), self.shell.stage.has_dialog);
+        let source = Source::Pad(pad, control);
+        let in_dialog = self.shell.stage.has_dialog;
         if let Action::Press(button) = action
             && (in_dialog || self.shell.status.paused)
         {

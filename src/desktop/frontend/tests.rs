@@ -32,7 +32,7 @@ impl Rig {
         let folders = Folders {
             config: path("config"),
             data: path("data"),
-            pictures: path("pictures"),
+            captures: path("captures"),
         };
         let frontend = Frontend::new(launch, folders, Outlets::default()).unwrap();
         let mut rig = Rig {
@@ -82,7 +82,8 @@ impl Rig {
         job: impl FnOnce(&mut Session) -> T + Send + 'static,
     ) -> T {
         self.frontend.update();
-        let (mut reply, mut answer) = (self.frontend.shell.ask(job), None);
+        let mut reply = self.frontend.shell.ask(job);
+        let mut answer = None;
         self.wait_until(|_| {
             answer = reply.take();
             answer.is_some()
@@ -270,7 +271,8 @@ fn running_ahead_shows_a_later_picture_than_the_games_own() {
     rig.wait_for(|status| status.position > set_at);
     let shown = rig.frontend.shell.shown.clone();
     let (shown, own, later) = rig.ask(move |session| {
-        let (machine, shown) = (session.timeline.machine(), shown.get().unwrap());
+        let machine = session.timeline.machine();
+        let shown = shown.get().unwrap();
         let mut copy = machine.clone();
         copy.run_until(copy.clock() + Frame(2).start().0);
         (shown, machine.picture().clone(), copy.picture().clone())

@@ -77,7 +77,8 @@ mod tests {
 
     #[test]
     fn a_held_direction_repeats_until_it_is_released() {
-        let (mut navigation, start) = (Navigation::default(), Instant::now());
+        let mut navigation = Navigation::default();
+        let start = Instant::now();
         navigation.press(PAD, Buttons::LEFT, start);
         let pressed = [key_event(Key::ArrowLeft, true)];
         assert_eq!(navigation.take_events(start), pressed);

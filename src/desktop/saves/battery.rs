@@ -1,11 +1,10 @@
 //! The battery save in the window: kept without being asked, with its earlier versions on offer.
 
 use std::path::PathBuf;
-use std::time::SystemTime;
 
 use egui::{RichText, Ui};
 
-use super::{game_folder, when};
+use super::game_folder;
 use crate::desktop::action::Action;
 use crate::desktop::emulation::Session;
 use crate::desktop::feature::{Companion, Feature};
@@ -15,6 +14,7 @@ use crate::desktop::messages::Messages;
 use crate::desktop::shell::Shell;
 use crate::desktop::theme;
 use crate::desktop::ui::widgets;
+use crate::desktop::wall_clock::{unix_time, when};
 use crate::files::FileError;
 use crate::files::battery::{self, Keeper, Reason, Report, Store, Version, Versions};
 use crate::machine::{Cycle, Machine};
@@ -62,7 +62,9 @@ impl Feature for Battery {
                 self.listing = shell.on_disk(move || versions.list());
             }
             // A reset in the middle of a save would leave half of it.
-            Action::Reset => drop(shell.with(Guard::rest)),
+            Action::Reset => {
+                shell.with(Guard::rest);
+            }
             _ => {}
         }
     }
@@ -147,12 +149,6 @@ fn in_words(reason: Reason) -> &'static str {
     }
 }
 
-fn now() -> u64 {
-    SystemTime::UNIX_EPOCH
-        .elapsed()
-        .map_or(0, |since| since.as_secs())
-}
-
 /// Runs the [`Keeper`] on the emulation thread.
 struct Guard {
     path: PathBuf,
@@ -181,7 +177,8 @@ impl Guard {
     }
 
     fn reporter(&self) -> impl Fn(Report) + Send + use<> {
-        let (messages, failure) = (self.messages.clone(), self.failure.clone());
+        let messages = self.messages.clone();
+        let failure = self.failure.clone();
         move |report| {
             let was_failing = failure.get().is_some_and(|failure| failure.is_some());
             match report {
@@ -203,7 +200,7 @@ impl Guard {
 
     fn rest(&mut self, session: &mut Session) {
         if let Some(keeper) = &mut self.keeper {
-            keeper.rest(&mut session.timeline, now());
+            keeper.rest(&mut session.timeline, unix_time());
         }
     }
 
@@ -211,7 +208,7 @@ impl Guard {
         let Some(keeper) = &mut self.keeper else {
             return;
         };
-        match keeper.restore(&version.path, &mut session.timeline, now()) {
+        match keeper.restore(&version.path, &mut session.timeline, unix_time()) {
             Ok(()) => self.messages.say(format!(
                 "Restored the battery save of {}",
                 when(version.time)
@@ -226,7 +223,7 @@ impl Companion for Guard {
         match self.open_store() {
             Ok(store) => {
                 let store = store.keeping(self.versions.clone());
-                self.keeper = Some(Keeper::new(machine, store, now(), self.reporter()));
+                self.keeper = Some(Keeper::new(machine, store, unix_time(), self.reporter()));
             }
             Err(error) => self
                 .messages
@@ -236,14 +233,14 @@ impl Companion for Guard {
 
     fn run_frame(&mut self, _: Cycle, session: &mut Session) -> bool {
         if let Some(keeper) = &mut self.keeper {
-            keeper.look(&mut session.timeline, now());
+            keeper.look(&mut session.timeline, unix_time());
         }
         false
     }
 
     fn after_frame(&mut self, session: &mut Session) {
         if let Some(keeper) = &mut self.keeper {
-            keeper.played(&mut session.timeline, now());
+            keeper.played(&mut session.timeline, unix_time());
         }
     }
 
@@ -251,14 +248,14 @@ impl Companion for Guard {
         if session.paused {
             self.rest(session);
         } else if let Some(keeper) = &mut self.keeper {
-            keeper.look(&mut session.timeline, now());
+            keeper.look(&mut session.timeline, unix_time());
         }
         false
     }
 
     fn closing(&mut self, session: &mut Session) {
         if let Some(keeper) = &mut self.keeper {
-            keeper.close(&mut session.timeline, now());
+            keeper.close(&mut session.timeline, unix_time());
         }
     }
 }

@@ -7,9 +7,6 @@ mod picker;
 mod states;
 
 use std::path::PathBuf;
-use std::time::SystemTime;
-
-use jiff::Zoned;
 
 pub use archive::ArchiveChoice;
 pub use battery::{Battery, battery_places};
@@ -33,19 +30,4 @@ fn after_writes<T: Send + 'static>(
     let writer = shell.writer.clone();
     shell.run(move |_| writer.run(move || answer.send(job())));
     reply
-}
-
-/// When a file was saved, in local time and with no more of the date than is needed.
-fn when(time: SystemTime) -> String {
-    let (Ok(then), now) = (Zoned::try_from(time), Zoned::now()) else {
-        return "At an unknown time".to_owned();
-    };
-    let format = if then.date() == now.date() {
-        "Today %H:%M:%S"
-    } else if then.year() == now.year() {
-        "%-d %b %H:%M"
-    } else {
-        "%-d %b %Y"
-    };
-    then.strftime(format).to_string()
 }

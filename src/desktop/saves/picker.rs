@@ -2,10 +2,11 @@
 
 use egui::{Align2, Button, FontId, Rect, Response, TextureHandle, Ui, Vec2, vec2};
 
-use super::{after_writes, when};
+use super::after_writes;
 use crate::desktop::action::Action;
 use crate::desktop::mail::Reply;
 use crate::desktop::shell::Shell;
+use crate::desktop::wall_clock::when;
 use crate::desktop::{theme, wording};
 use crate::files::state::slots::{Occupant, Slots};
 
@@ -107,7 +108,8 @@ impl Picker {
                         take_focus(&mut self.focus, Focus::Card, &response);
                     }
                     if response.clicked() {
-                        (*chosen, self.focus) = (card.slot, Some(Focus::Buttons));
+                        *chosen = card.slot;
+                        self.focus = Some(Focus::Buttons);
                     }
                     if response.double_clicked() && card.texture.is_some() {
                         choice = Some(Choice::Load);

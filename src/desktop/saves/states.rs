@@ -11,6 +11,7 @@ use crate::desktop::game::Game;
 use crate::desktop::mail::Reply;
 use crate::desktop::messages::Messages;
 use crate::desktop::shell::Shell;
+use crate::desktop::wall_clock::when;
 use crate::files::state::slots::Slots;
 use crate::files::{FileError, InFile, disk, state};
 use crate::machine::Machine;
@@ -93,9 +94,9 @@ impl Feature for States {
             Some(Choice::Load) => shell.perform(Action::LoadSlot),
             Some(Choice::UndoOverwrite) => {
                 undo_overwrite(self.slot, shell);
-                self.picker
-                    .iter_mut()
-                    .for_each(|picker| picker.read(slots(shell), shell));
+                if let Some(picker) = &mut self.picker {
+                    picker.read(slots(shell), shell);
+                }
             }
             Some(Choice::Close) => self.picker = None,
             None => {}
@@ -106,15 +107,17 @@ impl Feature for States {
 impl States {
     fn choose_slot(&mut self, slot: u8, shell: &Shell) {
         self.slot = slot;
-        let (path, messages) = (slots(shell).path(slot), shell.messages.clone());
+        let path = slots(shell).path(slot);
+        let messages = shell.messages.clone();
         after_writes(shell, move || {
-            let contents = disk::modified(&path).map_or("empty".to_owned(), super::when);
+            let contents = disk::modified(&path).map_or("empty".to_owned(), when);
             messages.say(format!("Slot {slot}: {contents}"));
         });
     }
 
     fn save_slot(&mut self, shell: &Shell) {
-        let (slots, slot) = (slots(shell), self.slot);
+        let slots = slots(shell);
+        let slot = self.slot;
         self.last_saved = Some(slot);
         let picker_key = shell.key_hint(Action::SlotPicker);
         save(shell, move |file| {
@@ -129,8 +132,10 @@ impl States {
 
     fn load_slot(&self, shell: &Shell) {
         let path = slots(shell).path(self.slot);
-        let (name, messages) = (format!("slot {}", self.slot), shell.messages.clone());
-        let (loader, slot) = (Loader::new(shell), self.slot);
+        let name = format!("slot {}", self.slot);
+        let messages = shell.messages.clone();
+        let loader = Loader::new(shell);
+        let slot = self.slot;
         after_writes(shell, move || match path.exists() {
             true => loader.load(path, name),
             false => messages.say(format!("Slot {slot} is empty")),
@@ -157,7 +162,8 @@ fn tell(messages: &Messages, outcome: Result<String, FileError>) {
 
 /// Takes a state between two frames, and has `store` write it on the writer's thread.
 fn save(shell: &Shell, store: impl FnOnce(&[u8]) -> Result<String, FileError> + Send + 'static) {
-    let (writer, messages) = (shell.writer.clone(), shell.messages.clone());
+    let writer = shell.writer.clone();
+    let messages = shell.messages.clone();
     shell.run(move |session| {
         let file = state::encode(session.timeline.machine());
         writer.run(move || tell(&messages, store(&file)));
@@ -165,7 +171,8 @@ fn save(shell: &Shell, store: impl FnOnce(&[u8]) -> Result<String, FileError> + 
 }
 
 fn undo_overwrite(slot: u8, shell: &Shell) {
-    let (slots, messages) = (slots(shell), shell.messages.clone());
+    let slots = slots(shell);
+    let messages = shell.messages.clone();
     after_writes(shell, move || {
         let outcome = slots.undo_overwrite(slot).map(|undone| match undone {
             true => format!("Slot {slot} has its earlier state again"),
@@ -176,7 +183,8 @@ fn undo_overwrite(slot: u8, shell: &Shell) {
 }
 
 fn load_file(path: PathBuf, shell: &Shell) {
-    let (loader, name) = (Loader::new(shell), file_name(&path));
+    let loader = Loader::new(shell);
+    let name = file_name(&path);
     after_writes(shell, move || loader.load(path, name));
 }
 

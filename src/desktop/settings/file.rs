@@ -45,7 +45,9 @@ impl SettingsFile {
             return;
         }
         let before = std::mem::replace(&mut self.saved, settings.clone());
-        let (path, after, messages) = (self.path.clone(), settings.clone(), messages.clone());
+        let path = self.path.clone();
+        let after = settings.clone();
+        let messages = messages.clone();
         writer.run(move || {
             if let Err(error) = write_changes(&path, &before, &after) {
                 messages.warn(format!("The settings were not saved: {error}"));
@@ -69,14 +71,16 @@ fn read(path: &Path) -> Result<(Settings, String), FileError> {
 fn write_changes(path: &Path, before: &Settings, after: &Settings) -> Result<(), FileError> {
     let (_, text) = read(path)?;
     let mut file: DocumentMut = text.parse().in_file(path)?;
-    let (before, after) = (document(before), document(after));
+    let before = document(before);
+    let after = document(after);
     for (name, table) in after
         .iter()
         .filter_map(|(name, item)| Some((name, item.as_table()?)))
     {
         let old = before[name].as_table().into_iter().flatten();
         for (key, _) in table.iter().chain(old) {
-            let (old, new) = (before[name].get(key), table.get(key));
+            let old = before[name].get(key);
+            let new = table.get(key);
             if old.map(Item::to_string) != new.map(Item::to_string) {
                 set(file.entry(name).or_insert(Table::new().into()), key, new);
             }
@@ -140,7 +144,8 @@ pub(super) fn parse(text: &str) -> Result<Settings, LineError> {
 
 /// TOML minds letter case and people do not, so all but strings and comments is lowered.
 fn fold_case(text: &str) -> String {
-    let (mut closer, mut escaped) = (None, false);
+    let mut closer = None;
+    let mut escaped = false;
     let fold = |letter: char| {
         let is_escaped = std::mem::take(&mut escaped);
         match (closer, letter) {

@@ -188,8 +188,9 @@ impl Console {
 
 impl Settings {
     /// Each number that has limits: its table, its name, its value and the limits.
-    fn limits(&self) -> [(&str, &str, f64, RangeInclusive<f64>); 7] {
-        let (speed, rewind) = (&self.speed, &self.rewind);
+    fn limits(&self) -> [(&str, &str, f64, RangeInclusive<f64>); 8] {
+        let speed = &self.speed;
+        let rewind = &self.rewind;
         [
             (
                 "console",
@@ -212,6 +213,12 @@ impl Settings {
                 "disk_cap_mib",
                 rewind.disk_cap_mib as f64,
                 0.0..=1_048_576.0,
+            ),
+            (
+                "rewind",
+                "half_life",
+                rewind.half_life.into(),
+                1.0..=10_000.0,
             ),
         ]
     }

@@ -34,7 +34,8 @@ impl Folder {
     }
 
     fn change(&self, change: impl FnOnce(&mut Settings)) -> Settings {
-        let ((mut file, mut settings), writer) = (self.open(), Writer::spawn());
+        let (mut file, mut settings) = self.open();
+        let writer = Writer::spawn();
         change(&mut settings);
         file.save(&settings, &writer, &self.messages);
         writer.flush();

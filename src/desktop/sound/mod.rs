@@ -108,7 +108,8 @@ struct Keeper {
 
 impl Keeper {
     fn run(mut self, inbox: &mpsc::Receiver<Request>, connect: impl Fn(Feed)) {
-        let (mut stream, mut is_resting) = (None, false);
+        let mut stream = None;
+        let mut is_resting = false;
         loop {
             if stream.is_none() && !is_resting {
                 let opened = self.open();
@@ -211,7 +212,8 @@ impl Keeper {
             for (frame, [left, right]) in output.chunks_exact_mut(channels).zip(sound) {
                 match frame {
                     [first, second, others @ ..] => {
-                        (*first, *second) = (T::from_sample(left), T::from_sample(right));
+                        *first = T::from_sample(left);
+                        *second = T::from_sample(right);
                         others.fill(T::EQUILIBRIUM);
                     }
                     mono => mono.fill(T::from_sample((left + right) / 2.0)),

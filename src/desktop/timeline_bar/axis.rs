@@ -53,7 +53,8 @@ impl Axis {
         if self.shows_all() {
             self.span = f64::INFINITY;
         }
-        (self.oldest, self.end) = (oldest.0 as f64, end.0 as f64);
+        self.oldest = oldest.0 as f64;
+        self.end = end.0 as f64;
         self.confine();
     }
 
@@ -90,7 +91,8 @@ impl Axis {
 
     /// A factor above 1 magnifies. `around` stays where it is.
     pub fn zoom(&mut self, factor: f64, around: Cycle) {
-        let (around, before) = (around.0 as f64, self.span);
+        let around = around.0 as f64;
+        let before = self.span;
         self.span = self.allowed(before / factor);
         self.start = around - (around - self.start) * self.span / before;
         self.confine();
@@ -128,7 +130,8 @@ impl Axis {
         for (cycle, label) in self.ticks(rect.width()) {
             let x = self.x_of(cycle, rect);
             painter.vline(x, rect.top()..=rect.top() + 9.0, (1.0, theme::OUTLINE));
-            let (corner, font) = (pos2(x + 4.0, rect.top() + 1.0), FontId::proportional(10.5));
+            let corner = pos2(x + 4.0, rect.top() + 1.0);
+            let font = FontId::proportional(10.5);
             painter.text(corner, Align2::LEFT_TOP, label, font, theme::DIM);
         }
     }
@@ -170,8 +173,11 @@ fn tick_gaps() -> impl Iterator<Item = u64> {
 
 /// Names the largest unit that starts at a tick. Lines and dots count from the frame's start.
 fn label(dots: u64, gap: u64) -> String {
-    let (seconds, in_frame) = (dots / DOTS_PER_SECOND, dots % DOTS_PER_FRAME);
-    let (hours, minutes, seconds) = (seconds / 3600, seconds / 60 % 60, seconds % 60);
+    let seconds = dots / DOTS_PER_SECOND;
+    let in_frame = dots % DOTS_PER_FRAME;
+    let hours = seconds / 3600;
+    let minutes = seconds / 60 % 60;
+    let seconds = seconds % 60;
     match (in_frame / DOTS_PER_LINE, in_frame % DOTS_PER_LINE) {
         _ if gap >= DOTS_PER_SECOND && hours > 0 => format!("{hours}:{minutes:02}:{seconds:02}"),
         _ if gap >= DOTS_PER_SECOND => format!("{minutes}:{seconds:02}"),

@@ -79,7 +79,8 @@ impl Bar {
             self.zoom((doublings as f64).exp2());
         }
 
-        let (here, mut marks) = (view.playhead, view.marks.iter().map(|mark| mark.at));
+        let here = view.playhead;
+        let mut marks = view.marks.iter().map(|mark| mark.at);
         let jumps = [
             (Key::Home, Some(view.usage.oldest)),
             (Key::End, Some(view.usage.end)),
@@ -209,7 +210,8 @@ fn show_status(ui: &mut Ui, shell: &Shell, view: &View, disk_use: Option<u64>) {
         }
         return;
     }
-    let (usage, is_roomy) = (view.usage, ui.available_width() >= ROOMY);
+    let usage = view.usage;
+    let is_roomy = ui.available_width() >= ROOMY;
     let reach = words::length(usage.oldest, usage.end);
     let memory = words::share_of_mib(usage.used as u64, usage.budget as u64);
     let mut status = format!("Reach {reach}  ·  memory {memory}");

@@ -14,6 +14,7 @@ use crate::desktop::shell::Shell;
 use crate::desktop::ui::widgets;
 use crate::desktop::video::colour;
 use crate::files::export::{self, LONGEST_GIF_FRAMES};
+use crate::machine::Cycle;
 use crate::machine::time::{DOTS_PER_FRAME, DOTS_PER_SECOND};
 use crate::timeline::MarkKind;
 
@@ -62,11 +63,12 @@ impl Export {
 }
 
 fn offers(view: &View, selection: Option<Stretch>) -> Vec<(&'static str, Stretch)> {
-    let (here, oldest) = (view.playhead, view.usage.oldest);
+    let here = view.playhead;
+    let oldest = view.usage.oldest;
     let since = |from| Stretch::between(from, here).filter(|_| from >= oldest);
     let last = |seconds| {
         let from = here.0.checked_sub(seconds * DOTS_PER_SECOND)?;
-        since(crate::machine::Cycle(from).frame().start())
+        since(Cycle(from).frame().start())
     };
     let mut marks = view.marks.iter();
     let bookmark = marks.rfind(|mark| mark.kind == MarkKind::Bookmark && mark.at < here);
@@ -121,7 +123,8 @@ fn choose_stretch(
 
 fn start_gif(shell: &Shell, stretch: Stretch, path: PathBuf) -> Export {
     let done = Arc::new(shell.published());
-    let (shared, look) = (done.clone(), shell.settings.picture.clone());
+    let shared = done.clone();
+    let look = shell.settings.picture.clone();
     shell.run(move |session| {
         let clip = session.timeline.clip(stretch.from, stretch.to);
         let Some((clip, messages)) = with_messages(clip, session) else {

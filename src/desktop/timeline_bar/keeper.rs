@@ -1,11 +1,12 @@
 //! The history's way to the disk and back, on the emulation thread.
 
 use std::path::PathBuf;
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, Instant};
 
 use crate::desktop::emulation::Session;
 use crate::desktop::feature::Companion;
 use crate::desktop::mail::Published;
+use crate::desktop::wall_clock::unix_time;
 use crate::files::FileError;
 use crate::files::history_file::library::{self, Claim, Library};
 use crate::files::history_file::saver::Saver;
@@ -52,17 +53,23 @@ pub struct Keeper {
 }
 
 /// Differs whenever there is something new to save.
-type Fingerprint = ([Cycle; 2], usize, Vec<Mark>, Vec<BranchInfo>);
-
-fn fingerprint(timeline: &Timeline) -> Fingerprint {
-    let (extent, log) = ([timeline.position(), timeline.end()], timeline.usage().log);
-    (extent, log, timeline.marks().to_vec(), timeline.branches())
+#[derive(PartialEq)]
+struct Fingerprint {
+    position: Cycle,
+    end: Cycle,
+    log_size: usize,
+    marks: Vec<Mark>,
+    branches: Vec<BranchInfo>,
 }
 
-fn unix_time() -> u64 {
-    SystemTime::UNIX_EPOCH
-        .elapsed()
-        .map_or(0, |time| time.as_secs())
+fn fingerprint(timeline: &Timeline) -> Fingerprint {
+    Fingerprint {
+        position: timeline.position(),
+        end: timeline.end(),
+        log_size: timeline.usage().log,
+        marks: timeline.marks().to_vec(),
+        branches: timeline.branches(),
+    }
 }
 
 impl Keeper {
@@ -144,16 +151,12 @@ impl Keeper {
 
     fn begin_save(&mut self, session: &mut Session) {
         let timeline = &mut session.timeline;
-        let Some((saver, _)) = self.file.as_mut().filter(|file| !file.0.is_saving()) else {
+        let Some((saver, _)) = self.file.as_mut().filter(|(saver, _)| !saver.is_saving()) else {
             return;
         };
         // A file that the player named is not one of those under the cap.
-        let cap = session
-            .game
-            .launch
-            .history
-            .as_ref()
-            .map_or(self.shelf.cap, |_| u64::MAX);
+        let is_named = session.game.launch.history.is_some();
+        let cap = if is_named { u64::MAX } else { self.shelf.cap };
         self.save_due = Instant::now() + SAVE_INTERVAL;
         if timeline.usage().used as u64 > cap {
             if cap > 0 {
@@ -179,7 +182,7 @@ impl Keeper {
     }
 
     fn finish_save(&mut self, session: &mut Session) {
-        if let Some((saver, _)) = self.file.as_mut().filter(|file| file.0.is_saving()) {
+        if let Some((saver, _)) = self.file.as_mut().filter(|(saver, _)| saver.is_saving()) {
             let outcome = saver.finish(&mut session.timeline);
             self.conclude_save(session, outcome);
         }
@@ -193,15 +196,13 @@ impl Keeper {
 
     /// Holds the histories of all games to the cap, on the writer's thread.
     fn trim_shelf(&self, session: &Session) {
-        let (
-            Shelf {
-                library,
-                writer,
-                cap,
-                used,
-            },
-            messages,
-        ) = (self.shelf.clone(), session.messages.clone());
+        let Shelf {
+            library,
+            writer,
+            cap,
+            used,
+        } = self.shelf.clone();
+        let messages = session.messages.clone();
         writer.run(move || {
             for path in library.trim_to(cap) {
                 messages.say(format!(
@@ -243,7 +244,8 @@ impl Companion for Keeper {
         let Some((saver, _)) = &mut self.file else {
             return false;
         };
-        let (outcome, is_draining) = (saver.pump(&mut session.timeline), saver.is_draining());
+        let outcome = saver.pump(&mut session.timeline);
+        let is_draining = saver.is_draining();
         if let Some(outcome) = outcome {
             self.conclude_save(session, outcome);
         }

@@ -47,7 +47,8 @@ struct Stretch {
 impl Stretch {
     /// Returns `None` if it would be empty.
     fn between(a: Cycle, b: Cycle) -> Option<Stretch> {
-        let (from, to) = (a.min(b), a.max(b));
+        let from = a.min(b);
+        let to = a.max(b);
         (from < to).then_some(Stretch { from, to })
     }
 }
@@ -73,14 +74,22 @@ impl Feature for TimelineBar {
 
     fn action(&mut self, action: Action, shell: &mut Shell) {
         match action {
-            Action::Bookmark => return shell.run(add_bookmark),
-            Action::ReturnToFuture => return drop(shell.with(return_to_future)),
+            Action::Bookmark => shell.run(add_bookmark),
+            Action::ReturnToFuture => {
+                shell.with(return_to_future);
+            }
             Action::Moments => self.moments = Some(Moments::default()),
             Action::ExportGif => self.export = Export::ChoosingStretch(Format::Gif),
             Action::ExportInput => self.export = Export::ChoosingStretch(Format::Input),
-            _ => return,
+            _ => {}
         }
-        shell.set_paused(true);
+        // These dialogs belong to the bar, which shows only in a pause.
+        if matches!(
+            action,
+            Action::Moments | Action::ExportGif | Action::ExportInput
+        ) {
+            shell.set_paused(true);
+        }
     }
 
     fn show(&mut self, ctx: &egui::Context, shell: &mut Shell) {

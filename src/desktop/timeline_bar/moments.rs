@@ -39,7 +39,8 @@ impl Moments {
                 ));
             }
             for mark in bookmarks {
-                let (subject, label) = (Subject::Bookmark(mark.at), words::mark(mark));
+                let subject = Subject::Bookmark(mark.at);
+                let label = words::mark(mark);
                 self.row(
                     ui,
                     shell,
@@ -49,7 +50,8 @@ impl Moments {
             }
             widgets::caption(ui, "Branches");
             for branch in view.branches.iter().rev() {
-                let (label, stretch) = (words::branch(branch), words::branch_stretch(branch));
+                let label = words::branch(branch);
+                let stretch = words::branch_stretch(branch);
                 self.row(
                     ui,
                     shell,

@@ -56,7 +56,8 @@ impl Resume {
             });
         });
         if !is_open {
-            (self.offer, self.picture) = Default::default();
+            self.offer = Published::default();
+            self.picture = None;
         }
     }
 }
@@ -94,9 +95,11 @@ fn choices(ui: &mut Ui, shell: &Shell, offer: &Offer) {
 
 impl Feature for Resume {
     fn companion(&mut self, game: &Game, shell: &mut Shell) -> Option<Box<dyn Companion>> {
-        (self.offer, self.picture) = (shell.published(), None);
+        self.offer = shell.published();
+        self.picture = None;
         let battery = saves::battery_places(game, shell).into();
-        let (shelf, half_life) = (self.shelf.clone(), shell.settings.rewind.half_life);
+        let shelf = self.shelf.clone();
+        let half_life = shell.settings.rewind.half_life;
         Some(Box::new(Keeper::new(
             shelf,
             self.offer.clone(),
@@ -108,7 +111,8 @@ impl Feature for Resume {
     fn open_file(&mut self, path: &Path, shell: &mut Shell) -> bool {
         let is_mine = history_file::is_history(path);
         if is_mine {
-            let (path, rom) = (path.to_owned(), shell.game.rom.clone());
+            let path = path.to_owned();
+            let rom = shell.game.rom.clone();
             self.dropped = shell.on_disk(move || {
                 HistoryFile::read(&path)?.check_game(&rom).in_file(&path)?;
                 Ok(path)
@@ -121,7 +125,8 @@ impl Feature for Resume {
         match self.dropped.take() {
             Some(Ok(path)) => {
                 let mut game = shell.game.clone();
-                let (history, battery) = (Some(path), game.launch.battery.take());
+                let history = Some(path);
+                let battery = game.launch.battery.take();
                 game.launch = Launch {
                     history,
                     battery,

@@ -26,11 +26,10 @@ pub struct Scrubber {
 
 impl Scrubber {
     pub fn new(view: Published<View>) -> Scrubber {
-        let (target, previewed) = (None, None);
         Scrubber {
             view,
-            target,
-            previewed,
+            target: None,
+            previewed: None,
         }
     }
 

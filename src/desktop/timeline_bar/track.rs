@@ -48,7 +48,8 @@ impl<'a> Track<'a> {
 
     /// The frame at `x`, or the very end of the history.
     pub fn moment_at(&self, x: f32) -> Cycle {
-        let (cycle, usage) = (self.axis.cycle_at(x, self.rect), self.view.usage);
+        let cycle = self.axis.cycle_at(x, self.rect);
+        let usage = self.view.usage;
         match cycle >= usage.end {
             true => usage.end,
             false => cycle.frame().start().max(usage.oldest),
@@ -97,7 +98,8 @@ impl<'a> Track<'a> {
         self.axis.paint_ticks(&painter, ruler);
         if let Some(Stretch { from, to }) = selection {
             let area = Rect::from_x_y_ranges(self.x_of(from)..=self.x_of(to), strip.y_range());
-            let (fill, outline) = (theme::PAST.gamma_multiply(0.3), (2.0, theme::PAST));
+            let fill = theme::PAST.gamma_multiply(0.3);
+            let outline = (2.0, theme::PAST);
             (painter.with_clip_rect(strip)).rect(area, 0, fill, outline, egui::StrokeKind::Inside);
         }
         for (branch, bar) in self.lanes() {
@@ -116,7 +118,8 @@ impl<'a> Track<'a> {
 
     /// Tiles are fixed in time, and show a rounded moment, so that panning finds them cached.
     fn paint_film(&self, painter: &Painter, film: &mut Film) {
-        let (strip, end) = (self.film_rect(), self.view.usage.end);
+        let strip = self.film_rect();
+        let end = self.view.usage.end;
         painter.rect_filled(strip, 0, theme::BACKDROP);
         let played = strip.with_max_x(self.x_of(end));
         let tile_dots = (self.axis.span() * f64::from(TILE_WIDTH / strip.width())).max(1.0) as u64;
@@ -136,7 +139,8 @@ impl<'a> Track<'a> {
     }
 
     fn paint_marks(&self, painter: &Painter) {
-        let (y, mut last) = (self.rect.top() + 5.0, None);
+        let y = self.rect.top() + 5.0;
+        let mut last = None;
         for mark in &self.view.marks {
             let centre = pos2(self.x_of(mark.at).round(), y);
             if last.replace((centre.x, mark.kind)) == Some((centre.x, mark.kind)) {
@@ -162,7 +166,8 @@ impl<'a> Track<'a> {
     }
 
     fn paint_playhead(&self, painter: &Painter) {
-        let (x, strip) = (self.x_of(self.view.playhead), self.film_rect());
+        let x = self.x_of(self.view.playhead);
+        let strip = self.film_rect();
         let line = strip.y_range().expand(2.0);
         painter.vline(x, line, (4.0, theme::BACKDROP));
         painter.vline(x, line, (2.0, theme::ACCENT));
@@ -183,7 +188,8 @@ impl<'a> Track<'a> {
                 (Some(mark.at), caption)
             }
             Spot::Branch(branch) => {
-                let (name, stretch) = (words::branch(branch), words::branch_stretch(branch));
+                let name = words::branch(branch);
+                let stretch = words::branch_stretch(branch);
                 (None, format!("{name}\n{stretch}\nClick to go to its end"))
             }
         };

@@ -60,8 +60,10 @@ impl Browser {
         let folder = folder.canonicalize().unwrap_or_else(|_| folder.to_owned());
         match self.list(&folder) {
             Ok(items) => {
-                (self.items, self.folder, self.problem, self.is_new_list) =
-                    (items, folder, None, true)
+                self.items = items;
+                self.folder = folder;
+                self.problem = None;
+                self.is_new_list = true;
             }
             Err(error) => self.problem = Some(format!("{}: {error}", folder.display())),
         }
@@ -171,7 +173,8 @@ impl Browser {
     }
 
     fn rows(&mut self, ui: &mut Ui) -> Option<PathBuf> {
-        let (mut clicked, is_new) = (None, std::mem::take(&mut self.is_new_list));
+        let mut clicked = None;
+        let is_new = std::mem::take(&mut self.is_new_list);
         let height = (widgets::ROW_HEIGHT * LIST_ROWS)
             .min(ui.ctx().content_rect().height() - 220.0)
             .max(80.0);
@@ -188,7 +191,9 @@ impl Browser {
                 if is_new && index == shown.start {
                     row.request_focus();
                 }
-                clicked = row.clicked().then(|| item.path.clone()).or(clicked.take());
+                if row.clicked() {
+                    clicked = Some(item.path.clone());
+                }
             }
         });
         clicked

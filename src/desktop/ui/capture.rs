@@ -39,11 +39,12 @@ impl Feature for Capture {
     }
 
     fn action(&mut self, action: Action, shell: &mut Shell) {
-        let (folder, name) = (shell.folders.pictures.clone(), shell.game.name.clone());
+        let folder = shell.folders.captures.clone();
+        let name = shell.game.name.clone();
         match action {
             Action::Screenshot => screenshot(shell, folder, name),
             Action::RecordSound => {
-                drop(shell.with(|recorder: &mut Recorder, _| recorder.toggle(folder, name)))
+                shell.with(|recorder: &mut Recorder, _| recorder.toggle(folder, name));
             }
             _ => {}
         }
@@ -60,9 +61,10 @@ impl Feature for Capture {
 
 /// The picture as the player sees it, one pixel for each of the game's.
 fn screenshot(shell: &Shell, folder: PathBuf, name: String) {
-    let (Some(shown), messages) = (shell.shown.get(), shell.messages.clone()) else {
+    let Some(shown) = shell.shown.get() else {
         return;
     };
+    let messages = shell.messages.clone();
     let image = colour::compose(&shown, &shell.settings.picture);
     shell.writer.run(move || {
         let write = |path: PathBuf| {

@@ -115,7 +115,8 @@ impl Question {
     }
 
     fn browse(&mut self, ctx: &egui::Context) -> Option<Outcome> {
-        let (browser, mut chosen) = (self.browser.as_mut()?, None);
+        let browser = self.browser.as_mut()?;
+        let mut chosen = None;
         let is_open = super::dialog(ctx, &self.title, |ui| chosen = browser.show(ui));
         chosen
             .map(Outcome::Chosen)

@@ -17,7 +17,8 @@ struct Memory {
 
 /// Returns whether the dialog is still open. Its contents can close it with `ui.close()`.
 pub fn dialog(ctx: &egui::Context, title: &str, contents: impl FnOnce(&mut Ui)) -> bool {
-    let (id, pass) = (Id::new(("dialog", title)), ctx.cumulative_pass_nr());
+    let id = Id::new(("dialog", title));
+    let pass = ctx.cumulative_pass_nr();
     let mut memory: Memory = ctx.data(|data| data.get_temp(id)).unwrap_or_default();
     if memory.last_pass + 1 < pass {
         memory.last_focused = None;

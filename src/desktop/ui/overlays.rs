@@ -108,25 +108,24 @@ impl Overlays {
                     .clicked()
             };
             let rewind = offer(ui, "Rewind", Action::Rewind);
-            let others = [("Debug", Action::Debugger), ("Reset", Action::Reset)];
-            let chosen: Vec<_> = others
-                .into_iter()
-                .filter(|&(label, action)| offer(ui, label, action))
-                .collect();
+            let debug = offer(ui, "Debug", Action::Debugger);
+            let reset = offer(ui, "Reset", Action::Reset);
             if rewind {
                 shell.run(move |session| session.timeline.seek(crashed_at - BEFORE_CRASH));
                 shell.set_paused(true);
+            } else if debug {
+                shell.perform(Action::Debugger);
+            } else if reset {
+                shell.perform(Action::Reset);
             }
-            chosen
-                .into_iter()
-                .for_each(|(_, action)| shell.perform(action));
         });
     }
 }
 
 impl Feature for Overlays {
     fn show(&mut self, ctx: &egui::Context, shell: &mut Shell) {
-        let (status, game) = (shell.status, shell.game_rect);
+        let status = shell.status;
+        let game = shell.game_rect;
         self.crashed_at = self.crashed_at.filter(|_| status.locked);
         self.is_first_start &= ctx.input(|input| input.time) < HINT_TIME && !status.rewinding;
         if shell.stage_taken() || !game.is_positive() {
@@ -142,12 +141,12 @@ impl Feature for Overlays {
             });
         } else if status.paused {
             plate(ctx, "pause", game, Align2::RIGHT_TOP, |ui| {
-                drop(ui.label("⏸ Paused"))
+                ui.label("⏸ Paused");
             });
         } else if status.speed != 1.0 && status.speed > 0.0 {
             let symbol = if status.speed > 1.0 { "⏩" } else { "▶" };
             plate(ctx, "speed", game, Align2::RIGHT_TOP, |ui| {
-                drop(ui.label(format!("{symbol} {}×", status.speed)))
+                ui.label(format!("{symbol} {}×", status.speed));
             });
         } else if self.is_first_start {
             plate(ctx, "hint", game, Align2::CENTER_TOP, |ui| hint(ui, shell));
@@ -187,7 +186,8 @@ fn hint(ui: &mut Ui, shell: &Shell) {
 /// How far back the player is, and where that lies in the whole history.
 fn rewinding(ui: &mut Ui, status: &Status) {
     let (rect, _) = ui.allocate_exact_size(vec2(190.0, 32.0), Sense::hover());
-    let (painter, line) = (ui.painter(), rect.center_top() + vec2(0.0, 11.0));
+    let painter = ui.painter();
+    let line = rect.center_top() + vec2(0.0, 11.0);
     let back = wording::duration((status.end - status.position.0).seconds());
     let note = match status.position <= status.oldest {
         true if status.oldest == status.end => "no history".to_owned(),

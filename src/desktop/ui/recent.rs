@@ -42,7 +42,8 @@ pub struct RecentGames {
 impl Feature for RecentGames {
     fn companion(&mut self, _: &Game, shell: &mut Shell) -> Option<Box<dyn Companion>> {
         self.is_open = false;
-        let (folder, writer) = (shell.folders.data.join("recent"), shell.writer.clone());
+        let folder = shell.folders.data.join("recent");
+        let writer = shell.writer.clone();
         Some(Box::new(Recorder {
             folder,
             writer,
@@ -53,9 +54,9 @@ impl Feature for RecentGames {
     fn action(&mut self, action: Action, shell: &mut Shell) {
         self.is_open = action == Action::RecentGames && !self.is_open;
         if self.is_open {
-            let (answer, look);
-            ((answer, self.found), look) =
-                (Reply::expect(&shell.waker), shell.settings.picture.clone());
+            let (answer, found) = Reply::expect(&shell.waker);
+            self.found = found;
+            let look = shell.settings.picture.clone();
             self.cards.clear();
             shell.with(|recorder: &mut Recorder, session| {
                 recorder.look = look;
@@ -111,7 +112,9 @@ fn card(ui: &mut Ui, entry: &Entry, texture: Option<&TextureHandle>) -> egui::Re
     let picture = Rect::from_min_size(response.rect.min + vec2(6.0, 6.0), vec2(160.0, 144.0));
     match texture {
         Some(texture) => egui::Image::new(texture).paint_at(ui, picture),
-        None => drop(ui.painter().rect_filled(picture, 0, theme::BACKDROP)),
+        None => {
+            ui.painter().rect_filled(picture, 0, theme::BACKDROP);
+        }
     }
     let name = egui::WidgetText::from(text::printable(&entry.name));
     let name = name.into_galley(

@@ -8,13 +8,14 @@ use winit::keyboard::KeyCode;
 use super::widgets::{self, stepper, switch};
 use crate::desktop::action::{self, Action};
 use crate::desktop::feature::Feature;
+use crate::desktop::game::Game;
 use crate::desktop::input::{Bindings, Chord, Control, PadControl};
 use crate::desktop::mail::Reply;
 use crate::desktop::settings::choice::Choice;
 use crate::desktop::settings::{Colour, Look, Palette, Settings};
 use crate::desktop::shell::{Listening, Shell};
 use crate::desktop::video::colour;
-use crate::desktop::{sound, theme};
+use crate::desktop::{Launch, sound, theme};
 use crate::files;
 use crate::machine::Model;
 
@@ -39,8 +40,8 @@ impl Feature for SettingsDialog {
         self.is_open = action == Action::Settings && !self.is_open
             || action == Action::Fullscreen && self.is_open;
         if action == Action::Settings && self.is_open {
-            let answer;
-            (answer, self.found_devices) = Reply::expect(&shell.waker);
+            let (answer, found) = Reply::expect(&shell.waker);
+            self.found_devices = found;
             std::thread::spawn(|| answer.send(sound::device_names()));
         }
     }
@@ -129,13 +130,13 @@ impl SettingsDialog {
             }
         }
         if widgets::row(ui, "Open this game again", "").clicked() {
-            let launch = crate::desktop::Launch {
+            let launch = Launch {
                 model: None,
                 boot_rom: None,
                 load_state: None,
                 ..shell.game.launch.clone()
             };
-            shell.start(crate::desktop::game::Game {
+            shell.start(Game {
                 launch,
                 ..shell.game.clone()
             });
@@ -206,8 +207,8 @@ impl SettingsDialog {
         let Some((action, until)) = self.binding else {
             return;
         };
-        let (Settings { keys, gamepad, .. }, is_for_keys) =
-            (&mut shell.settings, PAGES[self.page] == "Keys");
+        let Settings { keys, gamepad, .. } = &mut shell.settings;
+        let is_for_keys = PAGES[self.page] == "Keys";
         match shell.listening {
             Listening::For(_) if self.is_open && ctx.input(|input| input.time) < until => {
                 return ctx.request_repaint_after_secs(0.25);
@@ -233,7 +234,8 @@ impl SettingsDialog {
             }
             _ => {}
         }
-        (self.binding, shell.listening) = (None, Listening::No);
+        self.binding = None;
+        shell.listening = Listening::No;
     }
 }
 

@@ -131,7 +131,8 @@ pub fn stepper<T: Clone + PartialOrd>(
 }
 
 fn paint_value(ui: &Ui, area: Rect, value: &str, is_lit: bool) {
-    let (painter, font) = (ui.painter(), TextStyle::Body.resolve(ui.style()));
+    let painter = ui.painter();
+    let font = TextStyle::Body.resolve(ui.style());
     let arrows = if is_lit { theme::ACCENT } else { theme::DIM };
     painter.text(
         area.left_center(),

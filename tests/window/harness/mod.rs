@@ -350,7 +350,8 @@ impl Window<'_> {
     /// Quits as a player does, and checks that all went well.
     pub fn quit(mut self) {
         self.press("ctrl+q");
-        let (status, log) = (self.wait_for_exit(), self.log());
+        let status = self.wait_for_exit();
+        let log = self.log();
         assert!(
             status.success() && !log.contains("panicked"),
             "{status}\n{log}"

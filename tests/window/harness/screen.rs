@@ -26,10 +26,12 @@ pub struct Screenshot {
 impl Screenshot {
     /// Reads from row `top` down. The file is an X window dump: a header, a colour map and the rows.
     pub fn read(path: &Path, top: usize, [width, height]: [usize; 2]) -> Screenshot {
-        let (file, mut header) = (File::open(path).unwrap(), [0; 100]);
+        let file = File::open(path).unwrap();
+        let mut header = [0; 100];
         file.read_exact_at(&mut header, 0).unwrap();
         let field = |index: usize| u32::from_be_bytes(header.as_chunks().0[index]) as usize;
-        let (start, stride) = (field(0) + 12 * field(19), field(12));
+        let start = field(0) + 12 * field(19);
+        let stride = field(12);
         let size = [width.min(field(4)), height.min(field(5))];
         let mut bytes = vec![0; stride * size[1]];
         file.read_exact_at(&mut bytes, (start + top * stride) as u64)

@@ -2,7 +2,7 @@
 
 use egui::{RichText, Ui};
 
-use crate::debugger::{Breakpoint, Trigger};
+use crate::debugger::{Breakpoint, Trigger, parse};
 use crate::desktop::debugger::desk::Desk;
 use crate::desktop::debugger::dock::Pane;
 use crate::desktop::debugger::widgets::entry;
@@ -50,7 +50,7 @@ impl BreakpointList {
         };
         if let Some(typed) = entry(ui, &mut self.typed, hint, f32::INFINITY) {
             let line = format!("{command} {typed}");
-            if crate::debugger::parse(&line, &desk.sight.symbols).is_err() {
+            if parse(&line, &desk.sight.symbols).is_err() {
                 desk.requests.raise.push(Pane::Console);
             }
             desk.command(line);

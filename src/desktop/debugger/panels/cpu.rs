@@ -50,7 +50,8 @@ impl Registers {
     fn pair(&mut self, ui: &mut Ui, pair: Register, desk: &mut Desk) {
         let [now, before] =
             [&mut *desk.machine, &mut *desk.before].map(|machine| machine.view().cpu().get(pair));
-        let ([high, low], [old_high, old_low]) = (now.to_be_bytes(), before.to_be_bytes());
+        let [high, low] = now.to_be_bytes();
+        let [old_high, old_low] = before.to_be_bytes();
         let location = Location::mapped(&desk.machine.view(), now);
         let note = match pair {
             Register::AF => format!("a = {high}"),

@@ -24,13 +24,15 @@ pub struct Disassembly {
 
 impl Disassembly {
     pub fn go_to(&mut self, location: Location) {
-        (self.wanted, self.marked) = (Some(location), Some(location));
+        self.wanted = Some(location);
+        self.marked = Some(location);
     }
 
     pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
         let pc = desk.pc();
         if self.followed.replace(desk.sight.checksum) != Some(desk.sight.checksum) {
-            (self.wanted, self.marked) = (Some(pc), None);
+            self.wanted = Some(pc);
+            self.marked = None;
         }
         ui.horizontal(|ui| {
             if let Some(location) = address_entry(ui, &mut self.typed, desk) {
@@ -65,7 +67,8 @@ impl Disassembly {
 
     fn visible(&mut self, ui: &Ui, desk: &mut Desk) -> Vec<Instruction> {
         let rows = (ui.available_height() / ROW).max(1.0) as usize;
-        let (symbols, view) = (&desk.sight.symbols, &mut desk.machine.view());
+        let symbols = &desk.sight.symbols;
+        let view = &mut desk.machine.view();
         let mut top = self.top.unwrap_or(Location::anywhere(0));
         top = match rows_scrolled(ui, &mut self.scroll) {
             down @ 1.. => listing(view, top, down as usize, symbols)

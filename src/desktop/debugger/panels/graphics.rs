@@ -113,10 +113,8 @@ impl Graphics {
         let Some([x, y]) = pixel else {
             return footer(ui, &format!("the map at ${:04x}", VRAM + base as u16));
         };
-        let (tile, location) = (
-            video.in_map(entry(x, y)),
-            Location::new(0, VRAM + entry(x, y) as u16),
-        );
+        let tile = video.in_map(entry(x, y));
+        let location = Location::new(0, VRAM + entry(x, y) as u16);
         footer(
             ui,
             &format!(
@@ -130,10 +128,8 @@ impl Graphics {
 
     pub fn sprites(&mut self, ui: &mut Ui, desk: &mut Desk) {
         let video = VideoMemory::of(desk.machine);
-        let (palettes, height) = (
-            shown(&video.object_palettes(), &desk.shell.settings.picture),
-            usize::from(video.lcdc.object_height()),
-        );
+        let palettes = shown(&video.object_palettes(), &desk.shell.settings.picture);
+        let height = usize::from(video.lcdc.object_height());
         let strip = image([8 * OBJECTS, height], |x, y| {
             let (_, tile) = video.object(x / 8);
             match video.index(tile, [x % 8, y], height) {
@@ -198,7 +194,8 @@ impl Graphics {
 
 /// The screen's place on the map, which wraps at the edges.
 fn paint_viewport(ui: &Ui, map: Rect, [x, y]: [f32; 2]) {
-    let (painter, scale) = (ui.painter_at(map), map.width() / 256.0);
+    let painter = ui.painter_at(map);
+    let scale = map.width() / 256.0;
     for corner in [
         vec2(x, y),
         vec2(x - 256.0, y),

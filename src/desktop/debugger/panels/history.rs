@@ -141,10 +141,8 @@ fn paint_density(ui: &Ui, rect: Rect, bases: &[Cycle], end: Cycle) {
     for base in bases {
         counts[((end.seconds() - base.seconds()).max(1.0).log2() as usize).min(OCTAVES - 1)] += 1;
     }
-    let (width, most) = (
-        rect.width() / OCTAVES as f32,
-        counts.into_iter().fold(1, u32::max),
-    );
+    let width = rect.width() / OCTAVES as f32;
+    let most = counts.into_iter().fold(1, u32::max);
     let floor = rect.bottom() - 11.0;
     for (octave, count) in counts.into_iter().enumerate() {
         let right = rect.right() - width * octave as f32;

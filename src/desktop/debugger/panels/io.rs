@@ -53,7 +53,8 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
 
 fn register(ui: &mut Ui, low: u8, desk: &mut Desk) {
     let address = 0xFF00 | u16::from(low);
-    let (now, before) = (desk.machine.peek(address), desk.before.peek(address));
+    let now = desk.machine.peek(address);
+    let before = desk.before.peek(address);
     let meaning = decode(low, now);
     let response = code_row(
         ui,

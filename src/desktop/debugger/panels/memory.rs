@@ -53,17 +53,17 @@ impl Memory {
 
     pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
         ui.horizontal(|ui| {
-            let typed = address_entry(ui, &mut self.typed_address, desk);
-            let clicked = AREAS.map(|(name, start)| {
-                ui.add(egui::Button::new(name).frame_when_inactive(false))
+            if let Some(location) = address_entry(ui, &mut self.typed_address, desk) {
+                self.go_to(location);
+            }
+            for (name, start) in AREAS {
+                if ui
+                    .add(egui::Button::new(name).frame_when_inactive(false))
                     .clicked()
-                    .then_some(Location::anywhere(start))
-            });
-            clicked
-                .into_iter()
-                .chain([typed])
-                .flatten()
-                .for_each(|location| self.go_to(location));
+                {
+                    self.go_to(Location::anywhere(start));
+                }
+            }
         });
         let letter = letter_width(ui);
         let fits = |bytes: &i32| {
@@ -83,10 +83,8 @@ impl Memory {
             .hover_pos()
             .filter(|_| ui.input(|input| input.pointer.any_pressed()));
         for row in 0..rows {
-            let (start, left) = (
-                self.top.offset(row * across),
-                rect.min + vec2(0.0, ROW * (row as f32 + 0.5)),
-            );
+            let start = self.top.offset(row * across);
+            let left = rect.min + vec2(0.0, ROW * (row as f32 + 0.5));
             write(
                 ui,
                 left,

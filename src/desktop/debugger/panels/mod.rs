@@ -55,10 +55,11 @@ impl Panels {
     }
 
     pub fn reveal(&mut self, code: Option<Location>, memory: Option<Location>) {
-        code.into_iter()
-            .for_each(|location| self.disassembly.go_to(location));
-        memory
-            .into_iter()
-            .for_each(|location| self.memory.go_to(location));
+        if let Some(location) = code {
+            self.disassembly.go_to(location);
+        }
+        if let Some(location) = memory {
+            self.memory.go_to(location);
+        }
     }
 }

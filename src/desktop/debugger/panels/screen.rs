@@ -50,7 +50,8 @@ impl Screen {
 fn paint_beam(ui: &Ui, screen: Rect, x: f32, line: f32) {
     let scale = screen.width() / WIDTH as f32;
     let beam = screen.min + vec2(x, line) * scale;
-    let (painter, shade) = (ui.painter(), Color32::from_black_alpha(120));
+    let painter = ui.painter();
+    let shade = Color32::from_black_alpha(120);
     painter.rect_filled(
         Rect::from_min_max(beam, pos2(screen.right(), beam.y + scale)),
         0,

@@ -19,7 +19,8 @@ const WAVE_RAM: usize = 0x20;
 
 pub fn show(ui: &mut Ui, desk: &mut Desk) {
     let apu = &desk.machine.state().apu;
-    let (room, registers) = (ui.available_rect_before_wrap(), apu.registers());
+    let room = ui.available_rect_before_wrap();
+    let registers = apu.registers();
     let height = (room.height() / 4.0).min(56.0);
     for (index, channel) in apu.channels().into_iter().enumerate() {
         let row = Rect::from_min_size(

@@ -33,16 +33,12 @@ struct Subject {
 
 impl PartialEq for Subject {
     fn eq(&self, other: &Subject) -> bool {
-        let plain = |subject: &Subject| {
-            (
-                subject.stretch.clone(),
-                subject.plotted,
-                subject.latest_branch,
-                subject.marks,
-                subject.is_paused,
-            )
-        };
-        plain(self) == plain(other) && Arc::ptr_eq(&self.breakpoints, &other.breakpoints)
+        self.stretch == other.stretch
+            && Arc::ptr_eq(&self.breakpoints, &other.breakpoints)
+            && self.plotted == other.plotted
+            && self.latest_branch == other.latest_branch
+            && self.marks == other.marks
+            && self.is_paused == other.is_paused
     }
 }
 

@@ -66,11 +66,9 @@ impl Scrubber {
             ui.add(egui::Button::selectable(is_on, name).sense(Sense::CLICK))
                 .clicked()
         };
-        let (span, shows_all, now) = (
-            self.axis.span(),
-            self.axis.shows_all(),
-            desk.sight.now.cycle,
-        );
+        let span = self.axis.span();
+        let shows_all = self.axis.shows_all();
+        let now = desk.sight.now.cycle;
         let nearest = ZOOMS
             .iter()
             .min_by_key(|(_, stop)| stop.ilog2().abs_diff(span.log2() as u32));
@@ -89,7 +87,8 @@ impl Scrubber {
 
     /// Moves the view with the wheel, the history and the playhead.
     fn follow(&mut self, ui: &Ui, track: &Response, desk: &Desk) {
-        let (usage, now) = (&desk.sight.usage, desk.sight.now.cycle);
+        let usage = &desk.sight.usage;
+        let now = desk.sight.now.cycle;
         self.axis.set_bounds(usage.oldest, usage.end);
         if std::mem::replace(&mut self.followed, now) != now && self.dragged_to.is_none() {
             self.axis.reveal(now);

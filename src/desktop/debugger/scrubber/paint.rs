@@ -126,10 +126,8 @@ impl<'a> Lane<'a> {
             .enumerate()
             .filter_map(|(index, column)| Some((index, column.first_instruction?)))
         {
-            let (start, end) = (
-                chart.start_of(column),
-                chart.start_of(column + 1) + LONGEST_INSTRUCTION,
-            );
+            let start = chart.start_of(column);
+            let end = chart.start_of(column + 1) + LONGEST_INSTRUCTION;
             let routine = symbols.routine(location).map_or_else(
                 || {
                     Location {
@@ -262,10 +260,8 @@ fn colour_of(routine: &str) -> Color32 {
 }
 
 pub fn playhead(ui: &Ui, track: &Response, x: f32) {
-    let (painter, rect) = (
-        ui.painter_at(track.rect.expand2(vec2(6.0, 0.0))),
-        track.rect,
-    );
+    let painter = ui.painter_at(track.rect.expand2(vec2(6.0, 0.0)));
+    let rect = track.rect;
     if let Some(pointer) = track.hover_pos() {
         painter.vline(pointer.x, rect.y_range(), Stroke::new(1.0, theme::DIM));
     }
