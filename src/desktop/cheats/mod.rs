@@ -164,11 +164,7 @@ impl Cheats {
         };
         self.new_codes.clear();
         self.switch(shell, codes.clone(), true);
-        list.add(Entry {
-            codes,
-            name: text::printable(std::mem::take(&mut self.new_name).trim()),
-            is_on: true,
-        });
+        list.add(Entry::new(codes, &std::mem::take(&mut self.new_name), true));
         true
     }
 

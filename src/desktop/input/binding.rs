@@ -28,6 +28,18 @@ pub struct Chord {
 /// winit's names carry these, and ours do not.
 const KEY_PREFIXES: [&str; 3] = ["Key", "Digit", "Arrow"];
 
+/// What else is printed on keys, and our names for those.
+const KEY_ALIASES: [(&str, &str); 8] = [
+    ("Return", "Enter"),
+    ("Esc", "Escape"),
+    ("Del", "Delete"),
+    ("Shift", "ShiftLeft"),
+    ("Ctrl", "ControlLeft"),
+    ("Alt", "AltLeft"),
+    (",", "Comma"),
+    (".", "Period"),
+];
+
 impl Chord {
     pub fn plain(key: KeyCode) -> Chord {
         Chord {
@@ -84,6 +96,10 @@ impl FromStr for Chord {
 }
 
 fn key_named(name: &str) -> Option<KeyCode> {
+    let alias = KEY_ALIASES
+        .iter()
+        .find(|(alias, _)| alias.eq_ignore_ascii_case(name));
+    let name = alias.map_or(name, |(_, ours)| ours).replace(' ', "");
     // winit has no list of its keys, but serde numbers them from zero.
     let nth = |index: u32| {
         let deserializer: serde::de::value::U32Deserializer<serde::de::value::Error> =
@@ -92,7 +108,7 @@ fn key_named(name: &str) -> Option<KeyCode> {
     };
     (0..)
         .map_while(nth)
-        .find(|&key| Chord::plain(key).to_string().eq_ignore_ascii_case(name))
+        .find(|&key| Chord::plain(key).to_string().eq_ignore_ascii_case(&name))
 }
 
 choice! {
@@ -282,6 +298,13 @@ mod tests {
         };
         assert_eq!("ALT + ctrl+pageup".parse(), Ok(chord));
         assert!("Hyper+X".parse::<Chord>().is_err());
+    }
+
+    #[test]
+    fn a_key_can_be_named_as_it_is_printed() {
+        for (printed, ours) in KEY_ALIASES.into_iter().chain([("Page Up", "PageUp")]) {
+            assert_eq!(printed.parse::<Chord>().unwrap().to_string(), ours);
+        }
     }
 
     #[test]
