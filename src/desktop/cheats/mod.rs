@@ -149,6 +149,9 @@ impl Cheats {
             let name = widgets::text_field(ui, &mut self.new_name, "What it does", width);
             let entered = (codes.lost_focus() || name.lost_focus())
                 && ui.input(|input| input.key_pressed(Key::Enter));
+            if entered {
+                codes.request_focus();
+            }
             ui.button("Add").clicked() || entered
         });
         if !form.inner {

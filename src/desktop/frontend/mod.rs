@@ -13,7 +13,7 @@ use super::emulation::{Emulator, Opening, Options, Outlets, Remote, Shown};
 use super::feature::{self, Feature};
 use super::folders::Folders;
 use super::game::Game;
-use super::input::{Held, Holds, Navigation};
+use super::input::{Backlog, Held, Holds, Navigation};
 use super::mail::Reply;
 use super::settings::{Look, SettingsFile};
 use super::shell::{Request, Shell, Stage};
@@ -38,6 +38,7 @@ pub struct Frontend {
     speaker: Option<Speaker>,
     outlets: Outlets,
     holds: Holds,
+    backlog: Backlog,
     /// What the emulation thread was last told.
     sent_held: Held,
     sent_options: Options,
@@ -64,6 +65,7 @@ impl Frontend {
             speaker: None,
             outlets: outlets.clone(),
             holds: Holds::default(),
+            backlog: Backlog::default(),
             sent_held: Held::default(),
             sent_options: Options {
                 settings: shell.settings.clone(),
@@ -294,9 +296,7 @@ impl Frontend {
 
     /// Lays out the whole window.
     pub fn show(&mut self, ctx: &egui::Context, mut input: egui::RawInput) -> egui::FullOutput {
-        input
-            .events
-            .extend(self.navigation.take_events(std::time::Instant::now()));
+        input.events = self.events_for_painting(input.events);
         let output = ctx.run(input, |ctx| {
             let shell = &mut self.shell;
             shell.stage = Stage::default();
@@ -308,6 +308,9 @@ impl Frontend {
             }
             shell.stage.has_dialog |= shell.chooser.show(ctx);
             ui::show_messages(ctx, shell);
+            if !self.backlog.is_empty() {
+                ctx.request_repaint();
+            }
         });
         self.typing = output.platform_output.ime.is_some() || egui::Popup::is_any_open(ctx);
         output

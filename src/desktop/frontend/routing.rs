@@ -38,7 +38,8 @@ impl Frontend {
         }
         let action = self.shell.settings.keys.action(chord);
         let Some(action) = action.filter(|&action| !self.belongs_to_panels(chord, action)) else {
-            return true;
+            // Repeats must not pile up, to go on after the key is released.
+            return !is_repeat || self.backlog.is_empty();
         };
         if action.is_held() && !is_repeat {
             self.holds.hold(Source::Key(key), action, 1.0);
@@ -48,6 +49,22 @@ impl Frontend {
         // In a pause, the arrows move along the timeline. Tab would move the focus to a widget,
         // which the next Space would then press.
         self.shell.status.paused && matches!(action, Action::Press(_)) && key != KeyCode::Tab
+    }
+
+    /// What egui is to see in this painting. A dialog or a text field gets one move at a time.
+    pub(super) fn events_for_painting(&mut self, new: Vec<egui::Event>) -> Vec<egui::Event> {
+        self.backlog.extend(new);
+        self.backlog
+            .extend(self.navigation.take_events(Instant::now()));
+        if self.panels_have_keyboard() {
+            self.backlog.take_one_move()
+        } else {
+            self.backlog.take_all()
+        }
+    }
+
+    fn panels_have_keyboard(&self) -> bool {
+        self.typing || self.shell.stage.has_dialog
     }
 
     /// A release always reaches the game, whoever got the press.
@@ -70,11 +87,10 @@ impl Frontend {
     }
 
     fn belongs_to_panels(&self, chord: Chord, action: Action) -> bool {
-        let in_dialog = self.typing || self.shell.stage.has_dialog;
         // Escape stops a search in the debugger, and a far seek.
         let stage = &self.shell.stage;
         let cancels = chord.key == KeyCode::Escape && (stage.taken || stage.has_progress);
-        cancels || in_dialog && (chord.is_typing() || action.is_held())
+        cancels || self.panels_have_keyboard() && (chord.is_typing() || action.is_held())
     }
 
     fn hear(&mut self, heard: Listening) {

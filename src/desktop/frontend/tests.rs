@@ -164,6 +164,18 @@ fn a_gamepad_alone_changes_a_setting_while_the_game_waits() {
 }
 
 #[test]
+fn presses_that_come_faster_than_paintings_all_count() {
+    let mut rig = Rig::start(BUSY);
+    rig.frontend.shell.perform(Action::Settings);
+    rig.settle();
+    for control in [DPadRight, DPadDown, DPadLeft, DPadLeft] {
+        rig.frontend.pad_event(0, PadEvent::Pressed(control));
+        rig.frontend.pad_event(0, PadEvent::Released(control));
+    }
+    rig.wait_until(|rig| rig.frontend.shell.settings.sound.volume == 80);
+}
+
+#[test]
 fn the_game_waits_without_the_focus_if_it_is_set_to() {
     let mut rig = Rig::start(BUSY);
     rig.frontend.shell.settings.window.pause_on_focus_loss = true;

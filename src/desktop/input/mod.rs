@@ -1,11 +1,13 @@
 //! From keys and gamepads to actions.
 
+mod backlog;
 mod binding;
 pub mod gamepad;
 mod navigation;
 
 use winit::keyboard::KeyCode;
 
+pub use backlog::Backlog;
 pub use binding::{Bindings, Chord, Control, PadControl};
 pub use navigation::Navigation;
 

@@ -26,6 +26,8 @@ pub struct Browser {
     /// A name or a path, as typed.
     typed: String,
     is_saving: bool,
+    /// It is the suggested name, which typing replaces.
+    is_untouched: bool,
     /// An existing file that was chosen once, and is replaced if it is chosen again.
     to_replace: Option<PathBuf>,
     problem: Option<String>,
@@ -46,6 +48,7 @@ impl Browser {
             items: Vec::new(),
             typed,
             is_saving,
+            is_untouched: true,
             to_replace: None,
             problem: None,
             is_new_list: false,
@@ -161,6 +164,9 @@ impl Browser {
                 "Type a name or a path",
                 ui.available_width() - 76.0,
             );
+            if field.has_focus() && std::mem::take(&mut self.is_untouched) {
+                widgets::select_all(&field, &self.typed);
+            }
             let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
             if entered {
                 field.request_focus();

@@ -1,5 +1,6 @@
 //! Widgets that a mouse, the arrow keys and a gamepad can all work.
 
+use egui::text::{CCursor, CCursorRange};
 use egui::{
     Align2, Button, EventFilter, Key, Rect, Response, RichText, Sense, StrokeKind, TextStyle, Ui,
     vec2,
@@ -41,6 +42,13 @@ pub fn text_field(ui: &mut Ui, text: &mut String, hint: &str, width: f32) -> Res
     );
     keep_sideways_arrows(ui, &field);
     field
+}
+
+pub fn select_all(field: &Response, text: &str) {
+    let mut state = egui::TextEdit::load_state(&field.ctx, field.id).unwrap_or_default();
+    let all = CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()));
+    state.cursor.set_char_range(Some(all));
+    state.store(&field.ctx, field.id);
 }
 
 fn keep_sideways_arrows(ui: &Ui, widget: &Response) {
