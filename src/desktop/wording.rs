@@ -14,8 +14,26 @@ pub fn duration(seconds: f64) -> String {
     }
 }
 
+/// An amount of memory: `713 bytes`, `6.3 KiB` or `64 MiB`.
+pub fn size(bytes: u64) -> String {
+    let units = [("GiB", 1 << 30), ("MiB", 1 << 20), ("KiB", 1 << 10)];
+    match units.into_iter().find(|&(_, length)| bytes >= length) {
+        Some((unit, length)) if bytes.is_multiple_of(length) => {
+            format!("{} {unit}", bytes / length)
+        }
+        Some((unit, length)) => format!("{:.1} {unit}", bytes as f64 / length as f64),
+        None => format!("{bytes} bytes"),
+    }
+}
+
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn a_size_has_the_largest_unit_that_it_fills() {
+        let shown = [713, 6424, 64 << 20, 3 << 29].map(super::size);
+        assert_eq!(shown, ["713 bytes", "6.3 KiB", "64 MiB", "1.5 GiB"]);
+    }
+
     #[test]
     fn a_duration_carries_when_it_is_rounded() {
         let shown = [4.21, 59.97, 62.5, 7384.0].map(super::duration);

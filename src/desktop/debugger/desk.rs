@@ -1,7 +1,5 @@
 //! What a panel can see and ask for.
 
-use std::sync::atomic::Ordering;
-
 use egui::Ui;
 
 use super::dock::Pane;
@@ -38,10 +36,9 @@ impl Desk<'_> {
     /// Of several seeks that are waiting, only the last is made.
     pub fn seek(&self, target: Cycle) {
         self.link.stop_all_work();
-        let interrupt = self.link.interrupt.clone();
+        let ticket = self.link.ticket();
         self.shell.with(move |engine: &mut Engine, session| {
-            interrupt.store(false, Ordering::Relaxed);
-            engine.wanted = Some(target);
+            engine.wanted = Some((target, ticket));
             session.paused = true;
         });
     }

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
@@ -17,7 +17,8 @@ use crate::machine::{Cycle, Machine};
 use crate::timeline::{HistoryMap, Moment, Progress, SLICE, Timeline, Usage};
 
 const BUNDLED_SYMBOLS: &str = include_str!("../../../assets/wick.sym");
-const CONSOLE_LINES: usize = 5000;
+/// All of them are laid out for each painting.
+const CONSOLE_LINES: usize = 400;
 /// The panels follow live play this often.
 const SIGHT_PERIOD: Duration = Duration::from_millis(100);
 /// Work that is over sooner shows no progress.
@@ -48,6 +49,10 @@ pub enum Tone {
     Link(Cycle),
 }
 
+/// Lets work go on until the next [`Link::stop_all_work`].
+#[derive(Clone, Copy)]
+pub struct Ticket(u64);
+
 /// What the two halves share.
 #[derive(Clone)]
 pub struct Link {
@@ -59,10 +64,10 @@ pub struct Link {
     /// `Some` during long work, with the part that is done if that is known.
     pub progress: Published<Option<Option<f32>>>,
     pub console: Arc<Mutex<VecDeque<(Tone, String)>>>,
-    /// Set to end the command that is running.
-    pub interrupt: Arc<AtomicBool>,
+    /// How often the work has been called off.
+    stops: Arc<AtomicU64>,
     /// Set to have work that nobody asked for make way.
-    pub is_wanted: Arc<AtomicBool>,
+    is_wanted: Arc<AtomicBool>,
 }
 
 impl Link {
@@ -74,14 +79,25 @@ impl Link {
             map: shell.published(),
             progress: shell.published(),
             console: Arc::default(),
-            interrupt: Arc::default(),
+            stops: Arc::default(),
             is_wanted: Arc::default(),
         }
     }
 
+    /// Calls off the work that is running, and all that waits behind it.
     pub fn stop_all_work(&self) {
-        self.interrupt.store(true, Ordering::Relaxed);
+        self.stops.fetch_add(1, Ordering::Relaxed);
         self.is_wanted.store(true, Ordering::Relaxed);
+    }
+
+    /// Goes with work that is asked for now.
+    pub fn ticket(&self) -> Ticket {
+        self.is_wanted.store(true, Ordering::Relaxed);
+        Ticket(self.stops.load(Ordering::Relaxed))
+    }
+
+    fn is_valid(&self, ticket: Ticket) -> bool {
+        self.stops.load(Ordering::Relaxed) == ticket.0
     }
 
     fn print(&self, tone: Tone, lines: impl IntoIterator<Item = String>) {
@@ -97,7 +113,7 @@ pub struct Engine {
     link: Link,
     pub is_open: bool,
     /// Where the scrubber was last dragged to.
-    pub wanted: Option<Cycle>,
+    pub wanted: Option<(Cycle, Ticket)>,
     pub wants_map: bool,
     lanes: LaneMaker,
     /// When the sight was published, unless a command has outdated it.
@@ -129,7 +145,7 @@ impl Engine {
                 Tone::Error,
                 ["An illegal opcode has locked the CPU.".to_owned()],
             );
-            self.command("reverse-step", session);
+            self.command("reverse-step", self.link.ticket(), session);
         }
     }
 
@@ -142,16 +158,16 @@ impl Engine {
     }
 
     /// Returns whether the command was `quit`.
-    pub fn command(&mut self, line: &str, session: &mut Session) -> bool {
+    pub fn command(&mut self, line: &str, ticket: Ticket, session: &mut Session) -> bool {
         let link = &self.link;
         let started = Instant::now();
         link.print(Tone::Command, [printable(line)]);
-        link.interrupt.store(false, Ordering::Relaxed);
+
         let mut monitor = |done| {
             if started.elapsed() > NOTICEABLE {
                 link.progress.update(Some(done));
             }
-            !link.interrupt.load(Ordering::Relaxed)
+            link.is_valid(ticket)
         };
         let before = session.timeline.position();
         let outcome = self
@@ -191,10 +207,10 @@ impl Engine {
 
     /// Returns whether the seek has further to go.
     fn follow_scrubber(&mut self, timeline: &mut Timeline) -> bool {
-        let Some(target) = self.wanted else {
+        let Some((target, ticket)) = self.wanted else {
             return false;
         };
-        if self.link.interrupt.swap(false, Ordering::Relaxed) {
+        if !self.link.is_valid(ticket) {
             self.wanted = None;
         } else if let Progress::Working(done) = timeline.prepare_seek(target, SLICE) {
             self.link.progress.update(Some(Some(done)));
@@ -271,10 +287,12 @@ impl Companion for Engine {
             ),
             None => self.debugger.symbols = Arc::new(Symbols::parse(BUNDLED_SYMBOLS).0),
         }
-        let greeting = format!(
-            "{} labels. Type help for the commands.",
-            self.debugger.symbols.count()
-        );
+        let labels = match self.debugger.symbols.count() {
+            0 => "No labels: there is no .sym file beside the ROM".to_owned(),
+            1 => "1 label".to_owned(),
+            count => format!("{count} labels"),
+        };
+        let greeting = format!("{labels}. Type help for the commands.");
         self.link.print(Tone::Answer, [greeting]);
     }
 

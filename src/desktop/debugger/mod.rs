@@ -95,9 +95,11 @@ impl DebuggerWindow {
 
     fn serve(&mut self, requests: Requests, shell: &mut Shell) {
         for line in requests.commands {
-            self.link.stop_all_work();
+            let ticket = self.link.ticket();
             self.replies.push(
-                shell.with(move |engine: &mut Engine, session| engine.command(&line, session)),
+                shell.with(move |engine: &mut Engine, session| {
+                    engine.command(&line, ticket, session)
+                }),
             );
         }
         if let Some(dock) = &mut self.dock {
@@ -118,12 +120,13 @@ impl DebuggerWindow {
 
 impl Feature for DebuggerWindow {
     fn companion(&mut self, _: &Game, shell: &mut Shell) -> Option<Box<dyn Companion>> {
-        let is_open = self.is_open;
-        let dock = self.dock.take();
-        *self = DebuggerWindow::new(shell);
-        self.is_open = is_open;
-        self.dock = dock;
-        Some(Box::new(Engine::new(self.link.clone(), is_open)))
+        // The last game cannot close while it is being searched.
+        self.link.stop_all_work();
+        self.link = Link::new(shell);
+        self.panels = panels::Panels::default();
+        self.copies = None;
+        self.replies.clear();
+        Some(Box::new(Engine::new(self.link.clone(), self.is_open)))
     }
 
     fn action(&mut self, action: Action, shell: &mut Shell) {

@@ -10,6 +10,8 @@ use crate::machine::time::{DOTS_PER_FRAME, DOTS_PER_LINE, DOTS_PER_SECOND};
 const LABEL_ROOM: f32 = 72.0;
 /// How many points of scrolling double the zoom.
 const SCROLL_PER_DOUBLING: f32 = 80.0;
+/// With wider gaps, several frames are in view, and the ruler numbers those.
+const WIDEST_SCANLINE_GAP: u64 = 14 * DOTS_PER_LINE;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Axis {
@@ -124,10 +126,11 @@ impl Axis {
         }
     }
 
-    /// Paints a ruler that hangs from the top of `rect`.
-    pub fn paint_ticks(&self, painter: &Painter, rect: Rect) {
+    /// Paints a ruler that hangs from the top of `rect`. Given a cycle at which the LCD began a
+    /// picture, it shows the LCD's own scanlines from close by.
+    pub fn paint_ticks(&self, painter: &Painter, rect: Rect, picture_start: Option<Cycle>) {
         let painter = painter.with_clip_rect(rect);
-        for (cycle, label) in self.ticks(rect.width()) {
+        for (cycle, label) in self.ticks(rect.width(), picture_start) {
             let x = self.x_of(cycle, rect);
             painter.vline(x, rect.top()..=rect.top() + 9.0, (1.0, theme::OUTLINE));
             let corner = pos2(x + 4.0, rect.top() + 1.0);
@@ -136,14 +139,21 @@ impl Axis {
         }
     }
 
-    fn ticks(&self, width: f32) -> Vec<(Cycle, String)> {
+    fn ticks(&self, width: f32, picture_start: Option<Cycle>) -> Vec<(Cycle, String)> {
         let least = self.span * f64::from(LABEL_ROOM / width.max(LABEL_ROOM));
         let gap = tick_gaps()
             .find(|&gap| gap as f64 >= least)
             .unwrap_or(u64::MAX);
         let (first, last) = self.visible();
-        let cycles = (first.0 / gap..=last.0 / gap).map(|nth| nth * gap);
-        cycles.map(|dots| (Cycle(dots), label(dots, gap))).collect()
+        let Some(start) = picture_start.filter(|_| gap <= WIDEST_SCANLINE_GAP) else {
+            let cycles = (first.0 / gap..=last.0 / gap).map(|nth| nth * gap);
+            return cycles.map(|dots| (Cycle(dots), label(dots, gap))).collect();
+        };
+        // So many dots is the LCD ahead of the clock's frames.
+        let lead = DOTS_PER_FRAME - start.0 % DOTS_PER_FRAME;
+        ((first.0 + lead).div_ceil(gap)..=(last.0 + lead) / gap)
+            .map(|nth| (Cycle(nth * gap - lead), scanline_label(nth * gap)))
+            .collect()
     }
 
     fn allowed(&self, span: f64) -> f64 {
@@ -187,6 +197,13 @@ fn label(dots: u64, gap: u64) -> String {
     }
 }
 
+fn scanline_label(dots: u64) -> String {
+    match dots % DOTS_PER_LINE {
+        0 => format!("line {}", dots % DOTS_PER_FRAME / DOTS_PER_LINE),
+        dot => format!("dot {dot}"),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -203,11 +220,23 @@ mod tests {
             axis.zoom(2.0, around);
             assert!((axis.x_of(around, RECT) - 600.0).abs() < 0.5);
             assert!(
-                (3..=13).contains(&axis.ticks(RECT.width()).len()),
+                (3..=13).contains(&axis.ticks(RECT.width(), None).len()),
                 "{axis:?}"
             );
         }
         assert_eq!(axis.cycle_at(625.0, RECT), around + 1);
+    }
+
+    #[test]
+    fn from_close_by_the_ruler_numbers_the_scanlines_of_the_lcd() {
+        let mut axis = Axis::default();
+        axis.fit(Cycle(500), Cycle(1500));
+        let ticks = axis.ticks(200.0, Some(Cycle(1000)));
+        let expected = [(544, "line 153"), (1000, "line 0"), (1456, "line 1")];
+        assert_eq!(
+            ticks,
+            expected.map(|(at, label)| (Cycle(at), label.to_owned()))
+        );
     }
 
     #[test]

@@ -68,15 +68,15 @@ impl Bar {
 
     fn follow_keys(&mut self, ui: &Ui, shell: &Shell, view: &View) {
         let presses = |key| ui.input(|input| input.num_presses(key)) as i64;
+        let doublings = presses(Key::ArrowUp) - presses(Key::ArrowDown);
+        if doublings != 0 {
+            self.zoom((doublings as f64).exp2());
+        }
         let stride = (self.axis.span() / STEPS_IN_VIEW / DOTS_PER_FRAME as f64).max(1.0) as i64;
         let frames = (presses(Key::ArrowRight) - presses(Key::ArrowLeft)) * stride
             + (presses(Key::Period) - presses(Key::Comma));
         if frames != 0 {
             shell.with(move |scrubber: &mut Scrubber, session| scrubber.step(session, frames));
-        }
-        let doublings = presses(Key::ArrowUp) - presses(Key::ArrowDown);
-        if doublings != 0 {
-            self.zoom((doublings as f64).exp2());
         }
 
         let here = view.playhead;
@@ -213,7 +213,7 @@ fn show_status(ui: &mut Ui, shell: &Shell, view: &View, disk_use: Option<u64>) {
     let usage = view.usage;
     let is_roomy = ui.available_width() >= ROOMY;
     let reach = words::length(usage.oldest, usage.end);
-    let memory = words::share_of_mib(usage.used as u64, usage.budget as u64);
+    let memory = words::share(usage.used as u64, usage.budget as u64);
     let mut status = format!("Reach {reach}  ·  memory {memory}");
     if let Some(bytes) = disk_use {
         let cap = shell
@@ -221,14 +221,15 @@ fn show_status(ui: &mut Ui, shell: &Shell, view: &View, disk_use: Option<u64>) {
             .rewind
             .disk_cap_mib
             .saturating_mul(MIB as u64);
-        status += &format!("  ·  disk {}", words::share_of_mib(bytes, cap));
+        status += &format!("  ·  disk {}", words::share(bytes, cap));
     }
     let status = ui.add(egui::Label::new(RichText::new(status).weak()).truncate());
     status.on_hover_text(
         "The disk holds the histories of all games. Both limits are in the settings.",
     );
     if is_roomy {
-        let hint = egui::Label::new(RichText::new("⏴⏵ move   ⏶⏷ zoom   [ ] select").weak());
+        let hint =
+            egui::Label::new(RichText::new("⏴⏵ move   , . frame   ⏶⏷ zoom   [ ] select").weak());
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             ui.add(hint.truncate())
         });

@@ -19,6 +19,7 @@ pub use self::film::Film;
 use self::moments::Moments;
 use self::resume::Resume;
 use self::scrubber::{Scrubber, View};
+pub use self::words::mark_colour;
 use super::action::Action;
 use super::emulation::Session;
 use super::feature::{Companion, Feature};

@@ -3,7 +3,8 @@
 use crate::desktop::emulation::Session;
 use crate::desktop::feature::Companion;
 use crate::desktop::mail::Published;
-use crate::machine::{Cycle, Frame};
+use crate::machine::Cycle;
+use crate::machine::time::DOTS_PER_FRAME;
 use crate::timeline::{BranchInfo, Mark, Progress, SLICE, Usage};
 
 /// The timeline while the game is paused.
@@ -40,9 +41,12 @@ impl Scrubber {
         session.paused = true;
     }
 
+    /// Keeps the place within the frame. Play pauses in mid-frame, as a picture is finished, and
+    /// from there the start of the frame before is two pictures back.
     pub fn step(&mut self, session: &mut Session, frames: i64) {
-        let from = self.target.unwrap_or(session.timeline.position()).frame();
-        self.go_to(session, Frame(from.0.saturating_add_signed(frames)).start());
+        let from = self.target.unwrap_or(session.timeline.position());
+        let dots = frames * DOTS_PER_FRAME as i64;
+        self.go_to(session, Cycle(from.0.saturating_add_signed(dots)));
     }
 
     /// Goes to the end of a branch.

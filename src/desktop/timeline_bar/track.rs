@@ -95,7 +95,7 @@ impl<'a> Track<'a> {
         let strip = self.film_rect();
         self.paint_film(&painter.with_clip_rect(strip), film);
         let ruler = self.rect.with_min_y(strip.bottom() + 1.0);
-        self.axis.paint_ticks(&painter, ruler);
+        self.axis.paint_ticks(&painter, ruler, None);
         if let Some(Stretch { from, to }) = selection {
             let area = Rect::from_x_y_ranges(self.x_of(from)..=self.x_of(to), strip.y_range());
             let fill = theme::PAST.gamma_multiply(0.3);

@@ -5,7 +5,7 @@ use egui::Color32;
 use crate::desktop::{theme, wording};
 use crate::files::text::printable;
 use crate::machine::Cycle;
-use crate::timeline::{BranchInfo, MIB, Mark, MarkKind};
+use crate::timeline::{BranchInfo, Mark, MarkKind};
 
 pub fn time(cycle: Cycle) -> String {
     wording::duration(cycle.seconds())
@@ -15,11 +15,8 @@ pub fn length(from: Cycle, to: Cycle) -> String {
     time(to - from.0)
 }
 
-/// As in `3.1 of 64 MiB`.
-pub fn share_of_mib(used: u64, cap: u64) -> String {
-    let mib = |bytes| bytes as f64 / MIB as f64;
-    let decimals = if mib(used) < 1.0 { 2 } else { 1 };
-    format!("{:.decimals$} of {} MiB", mib(used), mib(cap))
+pub fn share(used: u64, cap: u64) -> String {
+    format!("{} of {}", wording::size(used), wording::size(cap))
 }
 
 pub fn mark(mark: &Mark) -> String {

@@ -10,9 +10,6 @@ use crate::desktop::debugger::widgets::CODE;
 use crate::desktop::mail::lock;
 use crate::desktop::theme;
 
-/// Only so many lines are laid out for each painting.
-const LINES_SHOWN: usize = 300;
-
 #[derive(Default)]
 pub struct Console {
     typed: String,
@@ -32,11 +29,9 @@ impl Console {
             .max_height(ui.available_height() - 22.0)
             .show(ui, |ui| {
                 ui.spacing_mut().item_spacing.y = 1.0;
-                let console = lock(&desk.link.console);
-                let lines = console
-                    .iter()
-                    .skip(console.len().saturating_sub(LINES_SHOWN));
-                lines.for_each(|(tone, text)| line(ui, *tone, text, desk));
+                for (tone, text) in lock(&desk.link.console).iter() {
+                    line(ui, *tone, text, desk);
+                }
             });
         self.prompt(ui, desk);
     }
@@ -77,8 +72,9 @@ impl Console {
         let pressed = |key| ui.input_mut(|input| input.consume_key(Modifiers::NONE, key));
         if pressed(Key::Tab) {
             let (start, names) = complete(&self.typed, &desk.sight.symbols);
-            if let [only] = &names[..] {
-                self.typed.replace_range(start.., only);
+            let shared = shared_start(&names);
+            if shared.len() >= self.typed.len() - start {
+                self.typed.replace_range(start.., shared);
             }
             return true;
         }
@@ -94,6 +90,15 @@ impl Console {
             .unwrap_or_default();
         true
     }
+}
+
+/// As much as all the names begin with.
+fn shared_start(names: &[String]) -> &str {
+    let mut shared = names.first().map_or("", String::as_str);
+    while !names.iter().all(|name| name.starts_with(shared)) {
+        shared = &shared[..shared.floor_char_boundary(shared.len() - 1)];
+    }
+    shared
 }
 
 fn line(ui: &mut Ui, tone: Tone, text: &str, desk: &Desk) {
@@ -112,4 +117,15 @@ fn line(ui: &mut Ui, tone: Tone, text: &str, desk: &Desk) {
         }
     };
     ui.add(egui::Label::new(RichText::new(text).font(CODE).color(colour)).selectable(true));
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn tab_completes_as_far_as_the_names_agree() {
+        let names = ["reverse-step", "reverse-next"].map(String::from);
+        assert_eq!(super::shared_start(&names), "reverse-");
+        assert_eq!(super::shared_start(&names[..1]), "reverse-step");
+        assert_eq!(super::shared_start(&[]), "");
+    }
 }

@@ -43,7 +43,7 @@ impl Registers {
         };
         let view = desk.machine.view();
         let [rom, wram] = [0x4000, 0xD000].map(|address| view.bank_at(address));
-        ui.weak(format!("{}{speed}", view.waiting().unwrap_or("running")));
+        ui.weak(format!("CPU {}{speed}", view.waiting().unwrap_or("awake")));
         ui.weak(format!("ROM bank {rom}, WRAM bank {wram}"));
     }
 

@@ -73,6 +73,7 @@ impl Graphics {
             shades[video.index(tile_at(x, y), [x % 8, y % 8], 8)]
         });
         let (response, pixel) = self.tiles.show(ui, sheet);
+        paint_blocks(ui, response.rect, video.is_colour);
         let Some([x, y]) = pixel else {
             return footer(
                 ui,
@@ -177,7 +178,10 @@ impl Graphics {
                 ui,
                 texture,
                 picture,
-                Rect::from_x_y_ranges(index as f32 / 40.0..=(index + 1) as f32 / 40.0, 0.0..=1.0),
+                Rect::from_x_y_ranges(
+                    index as f32 / OBJECTS as f32..=(index + 1) as f32 / OBJECTS as f32,
+                    0.0..=1.0,
+                ),
             );
             caption(ui, cell.center_bottom(), Align2::CENTER_BOTTOM, index);
             if response.hovered() {
@@ -189,6 +193,22 @@ impl Graphics {
         }
         ui.set_opacity(1.0);
         footer(ui, &note);
+    }
+}
+
+/// Parts the sheet of tiles into each bank's three blocks.
+fn paint_blocks(ui: &Ui, sheet: Rect, has_two_banks: bool) {
+    let stroke = Stroke::new(1.0, theme::PAST);
+    for block in [1.0, 2.0] {
+        ui.painter().hline(
+            sheet.x_range(),
+            sheet.top() + sheet.height() * block / 3.0,
+            stroke,
+        );
+    }
+    if has_two_banks {
+        ui.painter()
+            .vline(sheet.center().x, sheet.y_range(), stroke);
     }
 }
 

@@ -8,7 +8,7 @@ use crate::desktop::debugger::desk::Desk;
 use crate::desktop::debugger::engine::Engine;
 use crate::desktop::debugger::widgets::caption;
 use crate::desktop::{theme, wording};
-use crate::files::disk::size_in_words;
+
 use crate::machine::Cycle;
 use crate::timeline::HistoryMap;
 
@@ -20,12 +20,12 @@ const OCTAVES: usize = 17;
 pub fn show(ui: &mut Ui, desk: &mut Desk) {
     let usage = &desk.sight.usage;
     let seconds = usage.end.seconds() - usage.oldest.seconds();
-    let rate = size_in_words((usage.used as f64 / seconds.max(1.0)) as usize);
+    let rate = wording::size((usage.used as f64 / seconds.max(1.0)) as u64);
     ui.label(format!(
         "{} in {} of {}, {rate} a second",
         wording::duration(seconds),
-        size_in_words(usage.used),
-        size_in_words(usage.budget)
+        wording::size(usage.used as u64),
+        wording::size(usage.budget as u64)
     ));
     let Some(map) = desk.link.map.get() else {
         desk.shell.with(|engine: &mut Engine, _| {
@@ -64,10 +64,15 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
         section(ui, entry_room, "NEWEST SNAPSHOTS, BY SIZE", &key),
         &map,
     );
-    let title = format!("DECAY BUFFER, BY AGE: {}", map.deep.len());
+    let count = format!("bases: {}", map.deep.len());
     paint_density(
         ui,
-        section(ui, deep_room, &title, &[]),
+        section(
+            ui,
+            deep_room,
+            "DECAY BUFFER, BY AGE",
+            &[(&count, theme::ACCENT)],
+        ),
         &map.deep,
         usage.end,
     );
@@ -128,15 +133,6 @@ fn paint_entries(ui: &Ui, rect: Rect, map: &HistoryMap) {
 
 /// One bar for each doubling of age, the oldest on the left.
 fn paint_density(ui: &Ui, rect: Rect, bases: &[Cycle], end: Cycle) {
-    if bases.is_empty() {
-        caption(
-            ui,
-            rect.center(),
-            Align2::CENTER_CENTER,
-            "Empty until the arena has filled",
-        );
-        return;
-    }
     let mut counts = [0_u32; OCTAVES];
     for base in bases {
         counts[((end.seconds() - base.seconds()).max(1.0).log2() as usize).min(OCTAVES - 1)] += 1;

@@ -6,7 +6,7 @@ pub mod transport;
 
 use std::ops::Range;
 
-use egui::{Rect, Response, Sense, Ui};
+use egui::{Key, Rect, Response, Sense, Ui};
 
 pub use self::lanes::{LaneMaker, Lanes};
 use self::paint::Lane;
@@ -30,6 +30,10 @@ const MARGIN: f32 = 62.0;
 const RULER: f32 = 20.0;
 const HITS: f32 = 13.0;
 const BUTTONS: f32 = 26.0;
+/// In dots. After so many without a new instruction, the CPU is waiting.
+const LONGEST_INSTRUCTION: u64 = 24;
+/// So many presses of an arrow cross the view.
+const STEPS_IN_VIEW: f64 = 120.0;
 
 #[derive(Default)]
 pub struct Scrubber {
@@ -57,6 +61,7 @@ impl Scrubber {
             let response = ui.allocate_rect(track, Sense::CLICK | Sense::DRAG);
             self.follow(ui, &response, desk);
             self.drag(&response, desk);
+            self.obey_arrows(ui, desk);
             self.paint(ui, &response, desk);
         }
     }
@@ -95,11 +100,33 @@ impl Scrubber {
         }
         self.axis.interact(ui, track);
         let (first, last) = self.axis.visible();
-        let stretch = first..last;
+        // The instruction that is under way at the left edge began before it.
+        let stretch = first - LONGEST_INSTRUCTION..last;
         if stretch != self.requested {
             self.requested = stretch.clone();
             desk.shell
                 .with(|engine: &mut Engine, _| engine.look_at(stretch));
+        }
+    }
+
+    /// As on the player's timeline, unless a text field, a dialog or the game has the arrows.
+    fn obey_arrows(&mut self, ui: &Ui, desk: &Desk) {
+        let is_taken =
+            ui.memory(|memory| memory.focused().is_some() || memory.top_modal_layer().is_some());
+        if is_taken || desk.is_running() {
+            return;
+        }
+        let presses = |key| ui.input(|input| input.num_presses(key)) as i64;
+        let now = desk.sight.now.cycle;
+        let stride = (self.axis.span() / STEPS_IN_VIEW).max(LONGEST_INSTRUCTION as f64) as i64;
+        let steps = presses(Key::ArrowRight) - presses(Key::ArrowLeft);
+        if steps != 0 {
+            desk.seek(Cycle(now.0.saturating_add_signed(steps * stride)));
+        }
+        let doublings = presses(Key::ArrowUp) - presses(Key::ArrowDown);
+        if doublings != 0 {
+            self.axis.reveal(now);
+            self.axis.zoom((doublings as f64).exp2(), now);
         }
     }
 
@@ -131,7 +158,8 @@ impl Scrubber {
         let (main, hits) = rest.split_top_bottom_at_y(rest.bottom() - HITS);
         let lane = |rect: Rect, name: &str| Lane::new(ui, &self.axis, rect, name, MARGIN);
 
-        self.axis.paint_ticks(&ui.painter_at(ruler), ruler);
+        self.axis
+            .paint_ticks(&ui.painter_at(ruler), ruler, next_picture_start(desk));
         if self.axis.span() < SHORTEST_FILM as f64 {
             lane(main, "Code").code(lanes.chart.as_ref(), desk);
         } else {
@@ -152,4 +180,11 @@ impl Scrubber {
         lane(buttons, "Buttons").buttons(&lanes.buttons, desk.sight.usage.end);
         paint::playhead(ui, track, self.axis.x_of(desk.sight.now.cycle, track.rect));
     }
+}
+
+/// Nothing while the LCD is off.
+fn next_picture_start(desk: &mut Desk) -> Option<Cycle> {
+    let beam = desk.machine.beam()?;
+    let drawn = u64::from(beam.line) * DOTS_PER_LINE + u64::from(beam.dot);
+    Some(desk.sight.now.cycle + DOTS_PER_FRAME - drawn)
 }

@@ -5,19 +5,17 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use egui::ecolor::Hsva;
 use egui::{Align2, Color32, Painter, Rangef, Rect, Response, Shape, Stroke, Ui, pos2, vec2};
 
-use super::Lanes;
+use super::{LONGEST_INSTRUCTION, Lanes};
 use crate::debugger::disassemble::Instruction;
-use crate::debugger::{Chart, Location};
+use crate::debugger::{Chart, Location, Symbols};
 use crate::desktop::debugger::desk::Desk;
 use crate::desktop::debugger::widgets::{CODE, SMALL, caption};
 use crate::desktop::theme;
-use crate::desktop::timeline_bar::{Axis, Film};
+use crate::desktop::timeline_bar::{Axis, Film, mark_colour};
 use crate::machine::picture::{HEIGHT, WIDTH};
 use crate::machine::time::DOTS_PER_FRAME;
 use crate::machine::{Buttons, Cycle};
 
-/// After so many dots without a new instruction, the CPU is waiting.
-const LONGEST_INSTRUCTION: u64 = 24;
 /// Closer in than this, instructions are shown one by one, and no longer by routine.
 const DOTS_OF_INSTRUCTIONS: u64 = 600;
 const BUTTON_ROWS: [[(Buttons, &str); 4]; 2] = [
@@ -103,7 +101,9 @@ impl<'a> Lane<'a> {
                 size,
             );
             let middle = self.axis.cycle_at(rect.center().x, self.rect);
-            if let Some(picture) = film.picture(middle - middle.0 % spacing) {
+            // At power-on there is no picture yet.
+            let shown = (middle - middle.0 % spacing).max(Cycle(spacing));
+            if let Some(picture) = film.picture(shown) {
                 self.painter.image(
                     picture.id(),
                     rect,
@@ -119,47 +119,18 @@ impl<'a> Lane<'a> {
         let Some(chart) = chart else { return };
         let is_close = chart.stretch.end.0 - chart.stretch.start.0 < DOTS_OF_INSTRUCTIONS;
         let symbols = &desk.sight.symbols;
-        let mut bars: Vec<(Cycle, Cycle, Location, String)> = Vec::new();
-        for (column, location) in chart
-            .columns
-            .iter()
-            .enumerate()
-            .filter_map(|(index, column)| Some((index, column.first_instruction?)))
-        {
-            let start = chart.start_of(column);
-            let end = chart.start_of(column + 1) + LONGEST_INSTRUCTION;
-            let routine = symbols.routine(location).map_or_else(
-                || {
-                    Location {
-                        address: location.address & 0xFF00,
-                        ..location
-                    }
-                    .to_string()
-                },
-                str::to_owned,
+        for run in runs(chart, symbols, is_close) {
+            let rect = Rect::from_x_y_ranges(
+                self.between(run.start, run.end),
+                self.rect.y_range().shrink(2.0),
             );
-            match bars.last_mut() {
-                Some(last) if !is_close && last.3 == routine && last.1 >= start => last.1 = end,
-                last => {
-                    last.into_iter().for_each(|last| last.1 = last.1.min(start));
-                    bars.push((start, end, location, routine));
-                }
-            }
-        }
-        for (start, end, location, routine) in bars {
-            let rect =
-                Rect::from_x_y_ranges(self.between(start, end), self.rect.y_range().shrink(2.0));
-            let fill = colour_of(&routine);
-            match is_close {
-                true => self.bar(
-                    rect.shrink2(vec2(0.5, 0.0)),
-                    fill,
-                    &Instruction::at(&mut desk.machine.view(), location, symbols)
-                        .text
-                        .replacen(' ', "\n", 1),
-                    CODE,
-                ),
-                false => self.bar(rect, fill, &routine, CODE),
+            let fill = colour_of(&run.routine);
+            if is_close {
+                let instruction = Instruction::at(&mut desk.machine.view(), run.location, symbols);
+                let text = instruction.text.replacen(' ', "\n", 1);
+                self.bar(rect.shrink2(vec2(0.5, 0.0)), fill, &text, CODE);
+            } else {
+                self.bar(rect, fill, &run.routine, CODE);
             }
         }
     }
@@ -181,7 +152,7 @@ impl<'a> Lane<'a> {
             self.painter.circle_filled(
                 pos2(self.x(mark.at), self.rect.center().y),
                 3.5,
-                theme::GOOD,
+                mark_colour(mark.kind),
             );
         }
     }
@@ -195,26 +166,37 @@ impl<'a> Lane<'a> {
         let y = |value: u8| {
             room.bottom() - room.height() * f32::from(value - low) / f32::from(high - low).max(1.0)
         };
-        let mut before = None;
-        for (column, values) in chart.levels().enumerate() {
-            let Some(values) = values else { continue };
-            let from = before.replace(values.last).unwrap_or(values.last);
-            let across = self
-                .between(chart.start_of(column), chart.start_of(column + 1))
-                .expand(0.5);
-            let line = Rangef::new(y(values.high.max(from)), y(values.low.min(from))).expand(0.75);
-            self.painter.rect_filled(
-                Rect::from_x_y_ranges(across, line.max..=self.rect.bottom()),
-                0,
-                theme::BACKDROP.lerp_to_gamma(theme::GOOD, 0.15),
-            );
+        let levels: Vec<_> = chart.levels().collect();
+        // Before the first instruction in view, the byte is as that instruction finds it.
+        let Some(&first) = levels.iter().flatten().next() else {
+            return;
+        };
+        let mut before = first.last;
+        let mut column = 0;
+        for alike in levels.chunk_by(|one, other| one == other) {
+            let values = alike[0].unwrap_or(first);
+            let across = self.between(chart.start_of(column), chart.start_of(column + alike.len()));
+            let level = Rangef::new(y(values.high), y(values.low)).expand(0.75);
+            let edge =
+                Rangef::new(y(values.high.max(before)), y(values.low.min(before))).expand(0.75);
+            let ground = Rect::from_x_y_ranges(across, level.max..=self.rect.bottom());
             self.painter
-                .rect_filled(Rect::from_x_y_ranges(across, line), 0, theme::GOOD);
+                .rect_filled(ground, 0, theme::BACKDROP.lerp_to_gamma(theme::GOOD, 0.15));
+            self.painter
+                .rect_filled(Rect::from_x_y_ranges(across, level), 0, theme::GOOD);
+            self.painter.vline(across.min, edge, (1.5, theme::GOOD));
+            before = values.last;
+            column += alike.len();
         }
+        let range = if low == high {
+            format!("always {low}")
+        } else {
+            format!("{low} to {high}")
+        };
         self.painter.text(
             room.right_center() - vec2(10.0, 0.0),
             Align2::RIGHT_CENTER,
-            format!("{low} to {high}"),
+            range,
             SMALL,
             theme::TEXT,
         );
@@ -251,6 +233,48 @@ impl<'a> Lane<'a> {
             }
         }
     }
+}
+
+/// A stretch of time that the CPU spent in one routine.
+struct Run {
+    start: Cycle,
+    end: Cycle,
+    location: Location,
+    routine: String,
+}
+
+/// With `one_by_one`, each instruction is a run of its own.
+fn runs(chart: &Chart, symbols: &Symbols, one_by_one: bool) -> Vec<Run> {
+    let mut runs: Vec<Run> = Vec::new();
+    for (index, column) in chart.columns.iter().enumerate() {
+        let Some(location) = column.first_instruction else {
+            continue;
+        };
+        let start = chart.start_of(index);
+        let end = chart.start_of(index + 1) + LONGEST_INSTRUCTION;
+        // Without labels, each page of 256 bytes passes for a routine.
+        let page = Location {
+            address: location.address & 0xFF00,
+            ..location
+        };
+        let routine = symbols
+            .routine(location)
+            .map_or_else(|| page.to_string(), str::to_owned);
+        if let Some(last) = runs.last_mut() {
+            if !one_by_one && last.routine == routine && last.end >= start {
+                last.end = end;
+                continue;
+            }
+            last.end = last.end.min(start);
+        }
+        runs.push(Run {
+            start,
+            end,
+            location,
+            routine,
+        });
+    }
+    runs
 }
 
 fn colour_of(routine: &str) -> Color32 {
