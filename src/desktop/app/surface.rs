@@ -13,8 +13,10 @@ use crate::desktop::frontend::Frontend;
 use crate::desktop::shell::Shell;
 use crate::desktop::video::{Gpu, colour};
 use crate::desktop::{Error, theme, ui};
+use winit::monitor::MonitorHandle;
 
-const FIRST_SCALE: f32 = 4.0;
+/// The window opens no taller than this share of its screen.
+const MOST_OF_SCREEN: f32 = 0.85;
 const LEAST_SIZE: LogicalSize<u32> = LogicalSize::new(160, 144);
 const ICON: &[u8] = include_bytes!("../../../assets/icon.png");
 
@@ -24,6 +26,8 @@ pub struct Surface {
     window: Arc<Window>,
     title: String,
     fullscreen: bool,
+    /// The setting that the size last followed.
+    scale: u32,
     /// The size to go back to, while a feature has made the window larger.
     usual_size: Option<PhysicalSize<u32>>,
     /// It may be on another display now.
@@ -52,6 +56,7 @@ impl Surface {
             window,
             title: title(shell),
             fullscreen: false,
+            scale: shell.settings.window.scale,
             usual_size: None,
             has_moved: true,
         })
@@ -72,7 +77,7 @@ impl Surface {
 
     /// Makes the window what the features want it to be.
     pub fn follow(&mut self, frontend: &mut Frontend) {
-        let window = &self.window;
+        let window = self.window.clone();
         let shell = &frontend.shell;
         if self.title != title(shell) {
             self.title = title(shell);
@@ -81,23 +86,9 @@ impl Surface {
         if std::mem::replace(&mut self.fullscreen, shell.window.fullscreen) != self.fullscreen {
             window.set_fullscreen(self.fullscreen.then_some(Fullscreen::Borderless(None)));
         }
-        let size = match (shell.window.least_size, self.usual_size) {
-            (Some(least), None) => {
-                let usual = *self.usual_size.insert(window.inner_size());
-                let least: PhysicalSize<u32> =
-                    LogicalSize::new(least.x, least.y).to_physical(window.scale_factor());
-                Some(PhysicalSize::new(
-                    usual.width.max(least.width),
-                    usual.height.max(least.height),
-                ))
-            }
-            (None, Some(_)) => self.usual_size.take(),
-            _ => None,
-        };
         // Where the size changes at once, no event follows.
-        if size
-            .and_then(|size| window.request_inner_size(size))
-            .is_some()
+        if let Some(size) = self.new_size(shell)
+            && window.request_inner_size(size).is_some()
         {
             window.request_redraw();
         }
@@ -107,6 +98,28 @@ impl Surface {
                 .and_then(|monitor| monitor.refresh_rate_millihertz())
         {
             frontend.refresh = Duration::from_secs(1000) / millihertz;
+        }
+    }
+
+    /// The size that a feature or the settings have just asked for.
+    fn new_size(&mut self, shell: &Shell) -> Option<PhysicalSize<u32>> {
+        let density = self.window.scale_factor();
+        match (shell.window.least_size, self.usual_size) {
+            (Some(least), None) => {
+                let usual = *self.usual_size.insert(self.window.inner_size());
+                let least: PhysicalSize<u32> =
+                    LogicalSize::new(least.x, least.y).to_physical(density);
+                Some(PhysicalSize::new(
+                    usual.width.max(least.width),
+                    usual.height.max(least.height),
+                ))
+            }
+            (None, Some(_)) => self.usual_size.take(),
+            (None, None) if self.scale != shell.settings.window.scale && !self.fullscreen => {
+                self.scale = shell.settings.window.scale;
+                Some(scaled_size(shell, self.window.current_monitor()).to_physical(density))
+            }
+            _ => None,
         }
     }
 
@@ -145,24 +158,23 @@ fn title(shell: &Shell) -> String {
     format!("{} - Yesterboy", shell.game.name)
 }
 
+fn scaled_size(shell: &Shell, monitor: Option<MonitorHandle>) -> LogicalSize<f32> {
+    let room = monitor.map_or(f32::MAX, |monitor| {
+        let screen = monitor.size().to_logical::<f32>(monitor.scale_factor());
+        screen.height * MOST_OF_SCREEN
+    });
+    let largest = (room / shell.picture_size.y).floor().max(2.0);
+    let size = shell.picture_size * largest.min(shell.settings.window.scale as f32);
+    LogicalSize::new(size.x, size.y + ui::MENU_HEIGHT)
+}
+
 fn attributes(event_loop: &ActiveEventLoop, shell: &Shell) -> WindowAttributes {
     let monitor = event_loop
         .primary_monitor()
         .or_else(|| event_loop.available_monitors().next());
-    let room = monitor.map_or(f32::MAX, |monitor| {
-        monitor
-            .size()
-            .to_logical::<f32>(monitor.scale_factor())
-            .height
-            * 0.85
-    });
-    let scale = (room / shell.picture_size.y)
-        .floor()
-        .clamp(2.0, FIRST_SCALE);
-    let size = shell.picture_size * scale;
     let attributes = Window::default_attributes()
         .with_title(title(shell))
-        .with_inner_size(LogicalSize::new(size.x, size.y + ui::MENU_HEIGHT))
+        .with_inner_size(scaled_size(shell, monitor))
         .with_min_inner_size(LEAST_SIZE)
         .with_theme(Some(winit::window::Theme::Dark))
         .with_window_icon(icon());

@@ -142,7 +142,8 @@ pub(super) fn parse(text: &str) -> Result<Settings, LineError> {
     Ok(settings)
 }
 
-/// TOML minds letter case and people do not, so all but strings and comments is lowered.
+/// TOML minds letter case and people do not, so all but strings and comments is lowered. The
+/// no-break spaces of text from a web page become plain ones.
 fn fold_case(text: &str) -> String {
     let mut closer = None;
     let mut escaped = false;
@@ -152,6 +153,7 @@ fn fold_case(text: &str) -> String {
             (_, '\n') => closer = None,
             (None, '"' | '\'') => closer = Some(letter),
             (None, '#') => closer = Some('\n'),
+            (None, '\u{A0}') => return ' ',
             (None, _) => return letter.to_ascii_lowercase(),
             (Some('"'), '\\') => escaped = !is_escaped,
             (Some(end), _) if letter == end && !is_escaped => closer = None,

@@ -103,6 +103,8 @@ table!(Rewind {
 });
 
 table!(Window {
+    /// Points for each of the game's pixels, as far as the screen has room.
+    scale: u32 = 4,
     pause_on_focus_loss: bool = false,
     system_file_dialogs: bool = true,
 });
@@ -188,7 +190,7 @@ impl Console {
 
 impl Settings {
     /// Each number that has limits: its table, its name, its value and the limits.
-    fn limits(&self) -> [(&str, &str, f64, RangeInclusive<f64>); 8] {
+    fn limits(&self) -> [(&str, &str, f64, RangeInclusive<f64>); 9] {
         let speed = &self.speed;
         let rewind = &self.rewind;
         [
@@ -220,6 +222,7 @@ impl Settings {
                 rewind.half_life.into(),
                 1.0..=10_000.0,
             ),
+            ("window", "scale", self.window.scale.into(), 1.0..=12.0),
         ]
     }
 }

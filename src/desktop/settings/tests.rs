@@ -81,7 +81,7 @@ fn what_is_saved_opens_again() {
 
 #[test]
 fn a_file_from_notepad_in_any_letter_case_is_read() {
-    let text = "\u{FEFF}[Sound]\r\n\tVOLUME = 5\r\nMuted = TRUE\r\ndevice = \"My \\\"USB\\\" DAC\"\r\n[KEYS]\r\nA = 'q'";
+    let text = "\u{FEFF}[Sound]\r\n\tVOLUME = 5\r\nMuted\u{A0}= TRUE\r\ndevice = \"My \\\"USB\\\" DAC\"\r\n[KEYS]\r\nA = 'q'";
     let utf16: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
     let settings = Folder::with(Some(&utf16)).open().1;
     assert_eq!((settings.sound.volume, settings.sound.muted), (5, true));

@@ -1,6 +1,6 @@
 //! The two menus over the table of actions: a bar for the mouse, and a list for keys and gamepads.
 
-use egui::{Button, RichText, Ui};
+use egui::{Align, Button, Layout, RichText, Ui};
 
 use super::widgets;
 use crate::desktop::action::{Action, Group};
@@ -52,7 +52,20 @@ impl Feature for MenuBar {
                     follow_pointer(&response, open.is_some());
                     self.is_in_use |= open.is_some();
                 }
+                if shell.status.paused {
+                    show_pause_sign(ui);
+                }
             });
+        });
+    }
+}
+
+fn show_pause_sign(ui: &mut Ui) {
+    const ROOM: f32 = 90.0;
+    if ui.available_width() >= ROOM {
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            ui.add_space(8.0);
+            ui.label(RichText::new("⏸ Paused").color(theme::ACCENT));
         });
     }
 }

@@ -139,10 +139,6 @@ impl Feature for Overlays {
             plate(ctx, "crash", game, Align2::CENTER_CENTER, |ui| {
                 self.crash(ui, shell)
             });
-        } else if status.paused {
-            plate(ctx, "pause", game, Align2::RIGHT_TOP, |ui| {
-                ui.label("⏸ Paused");
-            });
         } else if status.speed != 1.0 && status.speed > 0.0 {
             let symbol = if status.speed > 1.0 { "⏩" } else { "▶" };
             plate(ctx, "speed", game, Align2::RIGHT_TOP, |ui| {

@@ -12,10 +12,10 @@ use crate::desktop::game::Game;
 use crate::desktop::input::{Bindings, Chord, Control, PadControl};
 use crate::desktop::mail::Reply;
 use crate::desktop::settings::choice::Choice;
-use crate::desktop::settings::{Colour, Look, Palette, Settings};
+use crate::desktop::settings::{Colour, Palette, Settings};
 use crate::desktop::shell::{Listening, Shell};
 use crate::desktop::video::colour;
-use crate::desktop::{Launch, sound, theme};
+use crate::desktop::{Launch, sound, theme, wording};
 use crate::files;
 use crate::machine::Model;
 
@@ -72,7 +72,7 @@ impl SettingsDialog {
         page.max_height(height)
             .min_scrolled_height(height)
             .show(ui, |ui| match PAGES[self.page] {
-                "Picture" => picture(ui, &mut shell.settings.picture),
+                "Picture" => picture(ui, &mut shell.settings),
                 "Sound" => self.sound(ui, &mut shell.settings),
                 "Time" => time(ui, &mut shell.settings),
                 "System" => self.system(ui, shell),
@@ -256,7 +256,16 @@ fn rebind<C: Control>(
     }
 }
 
-fn picture(ui: &mut Ui, look: &mut Look) {
+fn picture(ui: &mut Ui, settings: &mut Settings) {
+    let look = &mut settings.picture;
+    let scales = [2, 3, 4, 5, 6, 8];
+    stepper(
+        ui,
+        "Window size",
+        &mut settings.window.scale,
+        &scales,
+        |scale| format!("{scale}×"),
+    );
     switch(ui, "Scale by whole numbers only", &mut look.integer_scaling);
     switch(ui, "LCD grid", &mut look.lcd_grid);
     switch(ui, "Blend frames, as the LCD did", &mut look.frame_blending);
@@ -297,8 +306,7 @@ fn time(ui: &mut Ui, settings: &mut Settings) {
     let times = |speed: &f64| format!("{speed}×");
     let size = |&mib: &u64| match mib {
         0 => "Off".to_owned(),
-        1024.. => format!("{} GiB", mib as f64 / 1024.0),
-        _ => format!("{mib} MiB"),
+        _ => wording::size(mib << 20),
     };
     stepper(
         ui,
