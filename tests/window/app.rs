@@ -27,6 +27,24 @@ fn without_a_system_dialog_ctrl_o_opens_a_game_and_a_bad_file_leaves_it_running(
 }
 
 #[test]
+fn a_name_that_is_typed_replaces_the_suggested_one_and_the_state_opens_again() {
+    let desktop = Desktop::start();
+    let window = desktop.open(&[&desktop.rom("counter.gb")]);
+    let choose_file = |keys: &str| {
+        window.wait_for_counter("play", |now| now.frame > 0);
+        window.press(keys);
+        window.wait_for_dialog();
+        window.type_text("mine.state");
+        window.press("Return");
+    };
+    choose_file("ctrl+s");
+    window.wait_for_message("Saved mine.state");
+    choose_file("ctrl+l");
+    window.wait_for_message("Loaded mine.state");
+    window.quit();
+}
+
+#[test]
 fn alone_it_plays_the_bundled_game_and_saves_captures() {
     let desktop = Desktop::start();
     let window = desktop.open(&[]);
@@ -46,10 +64,13 @@ fn alone_it_plays_the_bundled_game_and_saves_captures() {
 }
 
 #[test]
-fn keys_from_the_settings_file_work_and_a_change_is_saved_into_it() {
+fn the_settings_file_sets_keys_and_the_size_and_a_change_is_saved_into_it() {
     let desktop = Desktop::start();
-    desktop.write_settings("# Mine\n[keys]\nstart = \"q\"\n[console]\nrun_ahead = 2\n");
+    desktop.write_settings(
+        "# Mine\n[keys]\nstart = \"q\"\n[console]\nrun_ahead = 2\n[window]\nscale = 2",
+    );
     let mut window = desktop.open(&[&desktop.rom("counter.gb")]);
+    assert_eq!(window.size(), [320, 28 + 288]);
     window.press("m");
     window.hold("q");
     window.wait_for_counter("Start", |now| now.buttons == 0x80);

@@ -1,8 +1,7 @@
 //! The debugger's window.
 
-use crate::harness::{Desktop, Window, poll};
+use crate::harness::{Desktop, Screenshot, Window, poll};
 
-const ACCENT: [u8; 3] = [0xFF, 0xB8, 0x4D];
 /// In the usual layout.
 const SCRUBBER_Y: usize = 480;
 const CONSOLE_PROMPT: [usize; 2] = [700, 786];
@@ -24,12 +23,9 @@ fn open_debugger(window: &Window) -> u16 {
 fn command(window: &Window, line: &str) {
     window.wait_until("the prompt", |window| {
         window.click(CONSOLE_PROMPT);
-        (0..20).any(|up| {
-            window
-                .desktop
-                .pixel([CONSOLE_PROMPT[0], CONSOLE_PROMPT[1] + 10 - up])
-                == ACCENT
-        })
+        // Its outline is looked for beside the pointer, which is in the picture too.
+        let [x, y] = CONSOLE_PROMPT;
+        (y - 12..y + 12).any(|y| window.desktop.pixel([x + 100, y]) == Screenshot::ACCENT)
     });
     window.type_text(line);
     window.press("Return");
@@ -77,6 +73,19 @@ fn a_breakpoint_stops_live_play_and_a_search_does_not_hold_up_quitting() {
     window.wait_for_counter("the same hit", |now| now == hit);
     command(&window, "delete");
     command(&window, "frame 99999999");
+    command(&window, "frame 99999999");
+    window.quit();
+}
+
+#[test]
+fn a_command_waits_for_the_one_before_it() {
+    let desktop = Desktop::start();
+    let window = desktop.open(&[&desktop.rom("counter.gb")]);
+    open_debugger(&window);
+    command(&window, "frame 20000");
+    command(&window, "save-state later.state");
+    window.wait_until("the state", |_| desktop.path("later.state").exists());
+    assert!(desktop.frame_in("--load-state", "later.state") > 20_000);
     window.quit();
 }
 

@@ -1,6 +1,6 @@
 //! Playing and rewinding.
 
-use crate::harness::{Desktop, Window};
+use crate::harness::Desktop;
 
 const RIGHT: u8 = 0x01;
 const A: u8 = 0x10;
@@ -8,10 +8,11 @@ const A: u8 = 0x10;
 #[test]
 fn holding_backspace_shows_earlier_pictures_and_play_goes_on_with_the_buttons_held_now() {
     let desktop = Desktop::start();
+    desktop.slow_rewinding_down();
     let window = desktop.open(&[&desktop.rom("counter.gb")]);
     window.hold("x");
     let played = window.wait_for_counter("play with A held", |now| {
-        now.frame > 120 && now.buttons == A
+        now.frame > 180 && now.buttons == A
     });
     window.release("x");
 
@@ -31,23 +32,12 @@ fn holding_backspace_shows_earlier_pictures_and_play_goes_on_with_the_buttons_he
     window.quit();
 }
 
-/// Pauses, and returns the frame that is shown.
-pub fn pause(window: &Window) -> u16 {
-    window.press("space");
-    let mut seen = Vec::new();
-    let still = window.wait_for_counter("a still picture", |now| {
-        seen.push(now);
-        seen.ends_with(&[now; 15])
-    });
-    still.frame
-}
-
 #[test]
 fn space_pauses_and_n_advances_one_frame() {
     let desktop = Desktop::start();
     let window = desktop.open(&[&desktop.rom("counter.gb")]);
     window.wait_for_counter("play", |now| now.frame > 10);
-    let paused = pause(&window);
+    let paused = window.pause();
     for frames in 1..=3 {
         window.press("n");
         window.wait_for_counter("one more frame", |now| now.frame == paused + frames);

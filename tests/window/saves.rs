@@ -56,12 +56,13 @@ fn press_slowly(window: &Window, keys: &str) {
 #[test]
 fn a_slot_is_saved_overwritten_brought_back_and_loaded_and_rewinding_undoes_the_load() {
     let desktop = Desktop::start();
+    desktop.slow_rewinding_down();
     let window = desktop.open(&[&desktop.rom("counter.gb")]);
     window.wait_for_counter("play", |now| now.frame > 0);
     window.press("3 F6");
     window.wait_for_message("Saved slot 3");
     let saved = window.wait_for_counter("the count", |_| true).frame;
-    let later = saved + 120;
+    let later = saved + 180;
     window.wait_for_counter("more play", |now| now.frame > later);
     window.press("F6");
     window.wait_for_message("Saved over slot 3");
@@ -88,16 +89,20 @@ fn a_battery_save_outlives_a_rewind_and_an_earlier_one_can_be_restored() {
     wait_for_count(&window, 5);
     save_in_game(&window, 6);
     save_in_game(&window, 7);
+    window.press("b");
+    window.wait_for_message("Bookmarked");
 
     window.press("F10");
-    window.wait_until("the dialog", |window| shown_count(window).is_none());
+    window.wait_for_dialog();
     press_slowly(&window, "Return");
     wait_for_save(&window, 6);
     wait_for_count(&window, 6);
 
-    window.hold("BackSpace");
+    // Back to the bookmark, and play on from there.
+    window.press("t");
+    window.wait_for_dialog();
+    press_slowly(&window, "Return space");
     wait_for_count(&window, 7);
-    window.release("BackSpace");
     window.quit();
     assert!(
         fs::read(desktop.path("battery.sav"))

@@ -4,7 +4,6 @@ use std::fs;
 use std::path::PathBuf;
 
 use crate::harness::{Desktop, Window};
-use crate::play::pause;
 
 /// From the bottom of the window to the middle of the bar's film.
 const FILM_ABOVE_BOTTOM: usize = 82;
@@ -19,7 +18,7 @@ fn histories(desktop: &Desktop, extension: &str) -> Vec<PathBuf> {
 
 fn play_and_pause(window: &Window) -> u16 {
     window.wait_for_counter("play", |now| now.frame > 90);
-    pause(window)
+    window.pause()
 }
 
 #[test]
@@ -44,7 +43,11 @@ fn the_picture_follows_the_bar_and_an_abandoned_future_is_one_key_away() {
     window.press("End");
     window.wait_for_counter("the end, which is not cut", |now| now.frame == end);
 
-    window.press("Home space");
+    window.press("Home");
+    window.wait_until("the blank start", |window| {
+        window.screenshot().counter().is_none()
+    });
+    window.press("space");
     window.wait_for_counter("play from the start", |now| {
         now.frame != end && now.frame > 5
     });
@@ -69,20 +72,11 @@ fn reopening_goes_on_where_the_game_was_left_and_a_damaged_history_is_set_aside(
     window.quit();
 
     let window = desktop.open(&[&rom]);
-    window.wait_until("the offer", |window| {
-        let screen = window.screenshot();
-        screen.counter_bar().is_some() && screen.counter().is_none()
-    });
-    window.wait_until("the offer to be taken", |window| {
-        window.press("Return");
-        window
-            .screenshot()
-            .counter()
-            .is_some_and(|now| now.frame == end - 1)
-    });
-    window.hold("BackSpace");
-    window.wait_for_counter("yesterday", |now| now.frame < end - 5);
-    window.release("BackSpace");
+    window.wait_for_dialog();
+    window.press("Return");
+    window.wait_for_counter("the moment that was left", |now| now.frame == end - 1);
+    window.press("comma comma comma");
+    window.wait_for_counter("yesterday", |now| now.frame == end - 4);
     window.quit();
 
     let [history] = &histories(&desktop, "history")[..] else {
@@ -103,17 +97,10 @@ fn the_history_reaches_the_disk_during_play_and_survives_a_kill() {
     let history = desktop.path("game.history");
     let mut window = desktop.open(&[&desktop.rom("counter.gb"), &"--history", &history]);
     window.wait_for_counter("play", |now| now.frame > 30);
-    let shown = pause(&window);
+    let shown = window.pause();
     window.wait_until("a save", |_| history.exists());
     window.process.signal("KILL");
     window.wait_for_exit();
 
-    let mut run = desktop.yesterboy();
-    run.arg("run")
-        .arg(desktop.path("counter.gb"))
-        .arg("--history")
-        .arg(history);
-    let output = run.args(["--frames", "0", "--json"]).output().unwrap();
-    let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
-    assert!(report["frame"].as_u64() >= Some(shown.into()), "{report}");
+    assert!(desktop.frame_in("--history", "game.history") >= shown.into());
 }

@@ -122,6 +122,11 @@ impl Desktop {
         fs::write(self.path("config/yesterboy/settings.toml"), text).unwrap();
     }
 
+    /// For a test that must catch a rewind on its way, which a busy machine could miss.
+    pub fn slow_rewinding_down(&self) {
+        self.write_settings("[speed]\nrewind = 0.25\n");
+    }
+
     /// A command that sees this desktop, and nothing of the real one.
     pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
         let mut command = Command::new(program);
@@ -152,6 +157,15 @@ impl Desktop {
 
     pub fn yesterboy(&self) -> Command {
         self.command(env!("CARGO_BIN_EXE_yesterboy"))
+    }
+
+    /// The frame at which `run` finds counter.gb in a state or a history.
+    pub fn frame_in(&self, flag: &str, file: &str) -> u64 {
+        let mut run = self.yesterboy();
+        run.args(["run", "counter.gb", flag, file, "--frames", "0", "--json"]);
+        let report: serde_json::Value =
+            serde_json::from_slice(&run.output().unwrap().stdout).unwrap();
+        report["frame"].as_u64().unwrap()
     }
 
     /// Starts the program with these arguments.
@@ -337,10 +351,21 @@ impl Window<'_> {
         })
     }
 
-    /// Waits until a dialog has dimmed counter.gb.
+    /// Waits until a dialog has dimmed counter.gb, and has the focus.
     #[track_caller]
     pub fn wait_for_dialog(&self) {
-        self.wait_until("a dialog", |window| window.screenshot().counter().is_none());
+        self.wait_until("a dialog", |window| {
+            let screen = window.screenshot();
+            screen.counter().is_none() && screen.has_accent()
+        });
+    }
+
+    /// Pauses counter.gb, and returns the frame that it shows above the timeline.
+    #[track_caller]
+    pub fn pause(&self) -> u16 {
+        self.press("space");
+        self.wait_until("the playhead", |window| window.screenshot().has_accent());
+        self.wait_for_counter("the paused game", |_| true).frame
     }
 
     pub fn wait_for_exit(&mut self) -> ExitStatus {

@@ -24,6 +24,9 @@ pub struct Screenshot {
 }
 
 impl Screenshot {
+    /// The colour of the playhead, and of the outline of what has the focus.
+    pub const ACCENT: [u8; 3] = [0xFF, 0xB8, 0x4D];
+
     /// Reads from row `top` down. The file is an X window dump: a header, a colour map and the rows.
     pub fn read(path: &Path, top: usize, [width, height]: [usize; 2]) -> Screenshot {
         let file = File::open(path).unwrap();
@@ -49,6 +52,10 @@ impl Screenshot {
 
     pub fn pixels(&self) -> impl Iterator<Item = [u8; 3]> {
         (0..self.size[1]).flat_map(move |y| (0..self.size[0]).map(move |x| self.pixel([x, y])))
+    }
+
+    pub fn has_accent(&self) -> bool {
+        self.pixels().any(|pixel| pixel == Self::ACCENT)
     }
 
     pub fn is_blank(&self) -> bool {
