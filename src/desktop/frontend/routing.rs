@@ -56,11 +56,7 @@ impl Frontend {
         self.backlog.extend(new);
         self.backlog
             .extend(self.navigation.take_events(Instant::now()));
-        if self.panels_have_keyboard() {
-            self.backlog.take_one_move()
-        } else {
-            self.backlog.take_all()
-        }
+        self.backlog.take(self.panels_have_keyboard())
     }
 
     fn panels_have_keyboard(&self) -> bool {

@@ -18,16 +18,19 @@ impl Backlog {
         self.0.extend(events);
     }
 
-    pub fn take_all(&mut self) -> Vec<Event> {
-        self.0.drain(..).collect()
-    }
-
-    /// A key that moves the focus or acts on it, alone, or else the events before the next such key.
-    pub fn take_one_move(&mut self) -> Vec<Event> {
-        match self.0.iter().position(is_move) {
-            Some(next) => self.0.drain(..next.max(1)).collect(),
-            None => self.take_all(),
-        }
+    /// The events for one painting. They end with a mouse button's release, so that a drag ends
+    /// where it was let go. With `one_move`, a key that moves the focus or acts on it comes alone.
+    pub fn take(&mut self, one_move: bool) -> Vec<Event> {
+        let end = self
+            .0
+            .iter()
+            .enumerate()
+            .find_map(|(index, event)| match event {
+                Event::PointerButton { pressed: false, .. } => Some(index + 1),
+                _ if one_move && is_move(event) => Some(index.max(1)),
+                _ => None,
+            });
+        self.0.drain(..end.unwrap_or(self.0.len())).collect()
     }
 }
 
@@ -41,4 +44,46 @@ fn is_move(event: &Event) -> bool {
             ..
         }
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use egui::{Modifiers, PointerButton, Pos2};
+
+    use super::*;
+
+    fn paintings(events: Vec<Event>, one_move: bool) -> Vec<usize> {
+        let mut backlog = Backlog(events.into());
+        std::iter::from_fn(|| (!backlog.is_empty()).then(|| backlog.take(one_move).len())).collect()
+    }
+
+    #[test]
+    fn the_pointer_moves_on_only_after_its_release_has_been_seen() {
+        let release = Event::PointerButton {
+            pos: Pos2::ZERO,
+            button: PointerButton::Primary,
+            pressed: false,
+            modifiers: Modifiers::NONE,
+        };
+        let moved = Event::PointerMoved(Pos2::ZERO);
+        assert_eq!(
+            paintings(vec![moved.clone(), release, moved], false),
+            [2, 1]
+        );
+    }
+
+    #[test]
+    fn in_a_dialog_a_tab_parts_the_text_before_it_from_the_text_after() {
+        let tab = Event::Key {
+            key: Key::Tab,
+            physical_key: None,
+            pressed: true,
+            repeat: false,
+            modifiers: Modifiers::NONE,
+        };
+        let text = Event::Text("a".into());
+        let events = vec![text.clone(), text.clone(), tab, text];
+        assert_eq!(paintings(events.clone(), true), [2, 1, 1]);
+        assert_eq!(paintings(events, false), [4]);
+    }
 }
