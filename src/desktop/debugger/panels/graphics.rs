@@ -7,7 +7,7 @@ use egui::{
 use crate::debugger::Location;
 use crate::desktop::debugger::desk::Desk;
 use crate::desktop::debugger::video_memory::{Tile, VRAM, VideoMemory, shown};
-use crate::desktop::debugger::widgets::{CODE, Canvas, ROW, caption, footer, paint};
+use crate::desktop::debugger::widgets::{CODE, Canvas, ROW, caption, footer, letter_width, paint};
 use crate::desktop::theme;
 use crate::desktop::video::colour;
 use crate::machine::io::{SCX, SCY};
@@ -271,6 +271,9 @@ fn swatches(ui: &Ui, row: Rect, pixels: [Pixel; 4], colours: [Color32; 4]) {
         let swatch =
             Rect::from_min_size(row.min + vec2(size.x * column as f32, 0.0), size).shrink(1.0);
         ui.painter().rect_filled(swatch, 3, colour);
+        if swatch.width() < 4.0 * letter_width(ui) || swatch.height() < CODE.size {
+            continue;
+        }
         let value = pixel
             .shade()
             .map_or(format!("{:04x}", pixel.0), |shade| shade.to_string());
