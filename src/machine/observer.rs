@@ -106,17 +106,19 @@ impl DmaLog {
 }
 
 impl Machine {
-    #[inline]
+    #[inline(always)]
     pub(super) fn report_dma<O: Observer>(&mut self, observer: &mut O) {
-        if !O::WATCHES {
-            return;
+        if O::WATCHES && (self.state.oam_dma.is_busy() || !self.dma_log.writes.is_empty()) {
+            self.report_dma_writes(observer);
         }
+    }
+
+    #[inline(never)]
+    fn report_dma_writes(&mut self, observer: &mut impl Observer) {
         if self.state.oam_dma.is_busy() {
             self.sync_video(self.state.clock);
         }
-        if !self.dma_log.writes.is_empty() {
-            let writes = self.dma_log.writes.drain(..);
-            writes.for_each(|access| observer.on_write(access));
-        }
+        let writes = self.dma_log.writes.drain(..);
+        writes.for_each(|access| observer.on_write(access));
     }
 }

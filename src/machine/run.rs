@@ -22,22 +22,30 @@ impl Machine {
         self.dma_log.set_recording(O::WATCHES);
         let rom = self.rom_bytes.clone();
         let mut stopped = false;
+        self.reach_boundary();
         while !stopped && self.state.clock < target.0 {
             stopped = self.run_stretch(target.0, &rom, observer);
+            self.reach_boundary();
             self.report_dma(observer);
         }
         self.dma_log.set_recording(false);
         stopped
     }
 
-    /// Does the one thing that comes next at an instruction boundary.
+    /// Does what is due on arrival at a boundary, so that a run which ends there leaves the same
+    /// bytes as one that an observer stops there.
     #[inline]
-    fn run_stretch<O: Observer>(&mut self, target: u64, rom: &[u8], observer: &mut O) -> bool {
+    fn reach_boundary(&mut self) {
         self.run_due_events(self.state.clock);
         if self.state.ppu.frame_ended.take() {
             self.sgb_sees_frame();
             self.apply_ram_cheats();
         }
+    }
+
+    /// Does the one thing that comes next at an instruction boundary.
+    #[inline]
+    fn run_stretch<O: Observer>(&mut self, target: u64, rom: &[u8], observer: &mut O) -> bool {
         let state = &self.state;
         if state.cpu.activity != Activity::RUNNING {
             self.sleep(target);

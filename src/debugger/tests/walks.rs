@@ -408,6 +408,20 @@ fn every_stop_across_dma_and_speed_switches_equals_a_plain_run() {
     walk(&busy(Model::Cgb), 100, 300, true);
 }
 
+/// Random stops would hardly ever fall on the one instruction after a picture's end.
+#[test]
+fn every_single_step_of_a_frame_equals_a_plain_run() {
+    for model in Model::ALL {
+        let mut plain = busy(model).machine;
+        let mut session = Session::busy(model);
+        while session.timeline.position() < Frame(1).start() {
+            session.run("step");
+            plain.run_until(session.timeline.position());
+            assert!(session.state() == plain.snapshot(), "{:?}", plain.steps());
+        }
+    }
+}
+
 #[test]
 fn every_stop_in_real_games_equals_a_plain_run() {
     for workload in public::workloads() {
