@@ -12,10 +12,7 @@ use crate::files::disk::MIB;
 use crate::files::script::Script;
 use crate::files::{FileError, disk, rom, state};
 use crate::machine::{Machine, Model};
-use crate::timeline::{DEFAULT_BUDGET, Timeline};
-
-/// 64 GiB.
-const LARGEST_BUDGET_MIB: u64 = 1 << 16;
+use crate::timeline::{DEFAULT_BUDGET, LARGEST_BUDGET_MIB, Timeline};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum ModelChoice {

@@ -36,8 +36,11 @@ pub const MIB: usize = 1 << 20;
 pub const DEFAULT_BUDGET: usize = 64 * MIB;
 /// 64 GiB.
 pub const LARGEST_BUDGET_MIB: u64 = 1 << 16;
-/// Dots between snapshots. A wider spacing makes the history smaller and a seek slower.
-const SPACING: u64 = 15 * DOTS_PER_FRAME;
+/// The most dots between snapshots. A wider spacing makes the history smaller and a seek slower.
+const SPACING: u64 = 6 * CLOSEST_SPACING;
+const CLOSEST_SPACING: u64 = 5 * DOTS_PER_FRAME;
+/// A seek's time goes by the instructions that it replays, so a busy game's snapshots are closer.
+const STEPS_PER_SNAPSHOT: u64 = 80_000;
 const PICTURE_ONLY: Output = Output {
     picture: true,
     sound: false,
@@ -160,17 +163,17 @@ impl Timeline {
     fn record_stretch(&mut self, target: Cycle, watcher: &mut impl Watcher) -> bool {
         let start = self.position();
         let sent = self.player.sent;
-        let snapshot_due = Cycle(start.0 - start.0 % SPACING) + SPACING;
+        let chance = Cycle(start.0 - start.0 % CLOSEST_SPACING) + CLOSEST_SPACING;
         let script_done = self.script_done();
         let change_due = self.script.get(script_done).map(|change| change.0);
-        let limit = target.min(snapshot_due).min(start + LONGEST_STRETCH);
+        let limit = target.min(chance).min(start + LONGEST_STRETCH);
         let stop = change_due.map_or(limit, |due| due.min(limit));
 
         let stopped = self.player.replay(&self.history.line().log, stop, watcher);
         let now = self.now();
         self.history.extend_to(now.cycle);
         self.history.record_serial(sent, &self.player.just_sent);
-        if now.cycle >= snapshot_due && self.history.origin().is_some() {
+        if now.cycle >= chance && self.snapshot_is_due(now) {
             self.history.record_snapshot(now, self.player.snapshot());
             self.keep_within_budget();
         }
@@ -178,6 +181,15 @@ impl Timeline {
             self.set_buttons(self.script[line].1);
         }
         stopped
+    }
+
+    /// Never while the history is off.
+    fn snapshot_is_due(&self, now: Moment) -> bool {
+        let slot = |at: Moment| at.cycle.0 / CLOSEST_SPACING;
+        self.history.latest_recorded(|_| true).is_some_and(|last| {
+            slot(now) >= slot(last) + SPACING / CLOSEST_SPACING
+                || now.step.0 >= last.step.0 + STEPS_PER_SNAPSHOT
+        })
     }
 
     /// Sets the input to feed in whenever the timeline records. The line in force applies at once.

@@ -1,7 +1,7 @@
 //! `yesterboy debug`.
 
 use std::io::{BufRead, BufReader, Write};
-use std::process::{Command, Output, Stdio};
+use std::process::{Child, Command, Output, Stdio};
 
 use serde_json::{Value, json};
 
@@ -87,35 +87,55 @@ fn a_missing_script_or_broken_symbols_are_named() {
     assert!(String::from_utf8_lossy(&output.stderr).contains("busy.sym: line 2"));
 }
 
+/// The debugger, its standard input, and a function that waits for its next answer.
 #[cfg(unix)]
-#[test]
-fn ctrl_c_stops_a_command_of_a_conversation() {
-    let folder = Folder::new();
-    let mut command = Command::new(PROGRAM);
-    command
+fn conversation(folder: &Folder) -> (Child, impl Write, impl FnMut() -> Value) {
+    let mut child = Command::new(PROGRAM)
         .args(["debug", "busy.gb", "--script", "-", "--json"])
-        .current_dir(folder.path(""));
-    let mut child = command
+        .current_dir(folder.path(""))
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .stderr(Stdio::null())
         .spawn()
         .unwrap();
-    let (mut input, mut answers) = (
-        child.stdin.take().unwrap(),
-        BufReader::new(child.stdout.take().unwrap()).lines(),
-    );
+    let input = child.stdin.take().unwrap();
+    let mut answers = BufReader::new(child.stdout.take().unwrap()).lines();
+    let answer = move || serde_json::from_str(&answers.next().unwrap().unwrap()).unwrap();
+    (child, input, answer)
+}
+
+#[cfg(unix)]
+fn send_signal(name: &str, child: &Child) {
+    let kill = format!("kill -{name} {}", child.id());
+    Command::new("sh").args(["-c", &kill]).status().unwrap();
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_stops_a_command_of_a_conversation() {
+    let folder = Folder::new();
+    let (mut child, mut input, mut answer) = conversation(&folder);
     input.write_all(b"step\nframe 99999999\nstep\n").unwrap();
-    let mut answer = || serde_json::from_str::<Value>(&answers.next().unwrap().unwrap()).unwrap();
     assert_eq!(answer()["step"], 1);
-    Command::new("sh")
-        .args(["-c", &format!("kill -INT {}", child.id())])
-        .status()
-        .unwrap();
+    send_signal("INT", &child);
     assert_eq!(answer()["error"], "interrupted");
     assert_eq!(answer().get("error"), None);
     drop(input);
     assert_eq!(child.wait().unwrap().code(), Some(1));
+}
+
+#[cfg(unix)]
+#[test]
+fn sigterm_ends_a_conversation() {
+    use std::os::unix::process::ExitStatusExt;
+
+    let folder = Folder::new();
+    let (mut child, mut input, mut answer) = conversation(&folder);
+    input.write_all(b"step\nframe 99999999\n").unwrap();
+    assert_eq!(answer()["step"], 1);
+    send_signal("TERM", &child);
+    drop(input);
+    assert_eq!(child.wait().unwrap().signal(), Some(15));
 }
 
 /// util-linux's `script` gives the program a terminal.

@@ -2,9 +2,9 @@
 
 use std::io::{self, BufRead, IsTerminal, Read};
 use std::path::Path;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use rustyline::completion::Completer;
@@ -21,7 +21,7 @@ const STANDARD_INPUT: &str = "standard input";
 const INTERRUPT_DELAY: Duration = Duration::from_millis(100);
 
 /// Set by Ctrl+C, and cleared when a command has ended.
-pub static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+pub static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 type Prompt = Editor<Names, DefaultHistory>;
 
@@ -63,7 +63,7 @@ impl Source {
             }
         };
         // This must come last: making a line editor replaces the handler.
-        ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed))?;
+        signal_hook::flag::register(signal_hook::consts::SIGINT, INTERRUPTED.clone())?;
         Ok(source)
     }
 

@@ -95,7 +95,7 @@ fn where_a_replay_drifts_the_snapshots_of_another_release_are_the_truth() {
     file.label.release = "0.0.1".to_owned();
     let mut reopened = file.into_timeline(&power_on(), MIB).unwrap();
     reopened.seek(Cycle(0));
-    for (frames, is_snapshot) in [(29, false), (1, true), (14, false), (1, true)] {
+    for (frames, is_snapshot) in [(29, false), (1, true), (29, false), (1, true)] {
         play(&mut reopened, frames);
         timeline.seek(reopened.position());
         let is_same = reopened.machine().snapshot() == timeline.machine().snapshot();
