@@ -180,14 +180,16 @@ fn written(location: Location, write: &Write, symbols: &Symbols) -> Vec<String> 
 
 fn plot(chart: &Chart) -> Vec<String> {
     const BARS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
-    let levels = || chart.last_values();
-    let Some((low, high)) = levels().flatten().min().zip(levels().flatten().max()) else {
+    let Some((low, high)) = chart.extremes() else {
         return vec!["the history is still empty".to_owned()];
     };
     let bar = |value: u8| BARS[usize::from(value - low) * 7 / usize::from(high - low).max(1)];
     let (first, last) = (chart.stretch.start.frame().0, chart.stretch.end.frame().0);
     vec![
-        levels().map(|level| level.map_or(' ', bar)).collect(),
+        chart
+            .last_values()
+            .map(|level| level.map_or(' ', bar))
+            .collect(),
         format!("${low:02x} to ${high:02x}, over frames {first} to {last}"),
     ]
 }

@@ -93,14 +93,26 @@ fn where_a_replay_drifts_the_snapshots_of_another_release_are_the_truth() {
         .history
         .translated(|state| Some(state.to_vec()), |_| Vec::new());
     file.label.release = "0.0.1".to_owned();
+    let snapshots: Vec<_> = file
+        .history
+        .arena()
+        .entries()
+        .map(|entry| entry.at.cycle)
+        .collect();
+    assert!(snapshots.len() >= 3);
     let mut reopened = file.into_timeline(&power_on(), MIB).unwrap();
     reopened.seek(Cycle(0));
-    for (frames, is_snapshot) in [(29, false), (1, true), (29, false), (1, true)] {
-        play(&mut reopened, frames);
-        timeline.seek(reopened.position());
-        let is_same = reopened.machine().snapshot() == timeline.machine().snapshot();
-        assert_eq!(is_same, is_snapshot);
+    let mut agrees_at = |cycle: Cycle| {
+        reopened.run_until(cycle);
+        timeline.seek(cycle);
+        reopened.machine().snapshot() == timeline.machine().snapshot()
+    };
+    let mut drifts = 0;
+    for snapshot in snapshots {
+        drifts += u32::from(!agrees_at(snapshot - 1000));
+        assert!(agrees_at(snapshot));
     }
+    assert!(drifts >= 2, "{drifts}");
 }
 
 #[test]
