@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::breakpoints::{Breakpoints, Trigger};
 use super::expression::Scope;
-use crate::machine::{Access, Observer, View};
+use crate::machine::{Access, Cycle, Observer, Step, View};
 use crate::timeline::{Event, Moment, Offset, Watcher};
 
 const LD_B_B: u8 = 0x40;
@@ -112,37 +112,55 @@ impl<'a> Probe<'a> {
     }
 
     #[inline(always)]
-    fn now(&self, view: &View) -> Moment {
+    fn moment(&self, clock: Cycle, steps: Step) -> Moment {
         Moment {
-            cycle: self.offset.cycle(view.clock()),
-            step: self.offset.step(view.steps()),
+            cycle: self.offset.cycle(clock),
+            step: self.offset.step(steps),
         }
     }
 
     #[inline(always)]
-    fn is_watched(&self, address: u16) -> bool {
+    fn may_ring(&self, pc: u16) -> bool {
+        self.alarm.as_ref().is_some_and(|alarm| alarm.may_ring(pc))
+    }
+}
+
+/// The tests that nearly always fail are inlined into the run loop, and the rest is kept out of it.
+impl Observer for Probe<'_> {
+    #[inline(always)]
+    fn glance(&mut self, pc: u16, clock: Cycle, steps: Step) -> bool {
+        self.running = Some(self.moment(clock, steps));
+        !self.shows_only_hits || self.may_ring(pc)
+    }
+
+    #[inline(always)]
+    fn watches(&self, address: u16) -> bool {
         let alarm = self.alarm.as_ref();
         alarm.is_some_and(|alarm| alarm.breakpoints.is_watched(address))
     }
 
     #[inline(never)]
-    fn show_instruction(&mut self, view: &mut View, may_ring: bool) -> bool {
-        let now = self.now(view);
+    fn before_instruction(&mut self, view: &mut View) -> bool {
+        let now = self.moment(view.clock(), view.steps());
+        let may_ring = self.may_ring(view.cpu().pc);
         let alarm = self.alarm.as_mut().filter(|_| may_ring);
         let hit = alarm.and_then(|alarm| alarm.judge(view, now));
         self.has_shown = true;
         self.job.before_instruction(view, now, hit)
     }
 
-    #[inline(never)]
-    fn note_read(&mut self, access: Access) {
+    fn on_interrupt(&mut self, view: &mut View, return_address: u16) {
+        let now = self.moment(view.clock(), view.steps());
+        self.job.on_interrupt(view, now, return_address);
+    }
+
+    fn on_read(&mut self, access: Access) {
         if let Some(alarm) = &mut self.alarm {
             alarm.note(Trigger::Read, access);
         }
     }
 
-    #[inline(never)]
-    fn note_write(&mut self, mut access: Access) {
+    fn on_write(&mut self, mut access: Access) {
         access.clock = self.offset.cycle(access.clock);
         if let Some(alarm) = &mut self.alarm {
             alarm.note(Trigger::Write, access);
@@ -151,36 +169,6 @@ impl<'a> Probe<'a> {
             }
         }
         self.job.on_watched_write(access, self.running);
-    }
-}
-
-/// The tests that nearly always fail are inlined into the run loop, and the rest is kept out of it.
-impl Observer for Probe<'_> {
-    #[inline(always)]
-    fn before_instruction(&mut self, view: &mut View) -> bool {
-        self.running = Some(self.now(view));
-        let alarm = self.alarm.as_ref();
-        let may_ring = alarm.is_some_and(|alarm| alarm.may_ring(view.cpu().pc));
-        (may_ring || !self.shows_only_hits) && self.show_instruction(view, may_ring)
-    }
-
-    fn on_interrupt(&mut self, view: &mut View, return_address: u16) {
-        let now = self.now(view);
-        self.job.on_interrupt(view, now, return_address);
-    }
-
-    #[inline(always)]
-    fn on_read(&mut self, access: Access) {
-        if self.is_watched(access.address) {
-            self.note_read(access);
-        }
-    }
-
-    #[inline(always)]
-    fn on_write(&mut self, access: Access) {
-        if self.is_watched(access.address) {
-            self.note_write(access);
-        }
     }
 
     #[inline]

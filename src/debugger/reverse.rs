@@ -1,6 +1,6 @@
 //! Going backward: `reverse-step`, `reverse-continue`, `reverse-next` and `reverse-finish`.
 //!
-//! The machine only runs forward. So each stretch between two snapshots is replayed, the latest
+//! The machine only runs forward. So the past is replayed in stretches from snapshots, the latest
 //! stretch first, and the last find within a stretch is the one that counts.
 
 use std::ops::Range;

@@ -1,4 +1,4 @@
-//! A stretch of the history in columns: what runs, where breakpoints are hit, and what a byte holds.
+//! A stretch of the history in columns: what runs, what is hit, and what a byte holds.
 
 use std::ops::Range;
 

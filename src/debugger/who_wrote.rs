@@ -57,7 +57,7 @@ pub fn last_write(
     watchpoint.add(Trigger::Write, location, 1, None);
     let watchpoint = Arc::new(watchpoint);
     let found = work.search_back(|work, stretch| {
-        let start = work.timeline.snapshot_before(stretch.end);
+        let start = work.timeline.snapshot_before(stretch.start + 1);
         let mut search = Search::new(location, start.unwrap_or_default());
         work.replay(stretch, &mut search, Some(&mut Alarm::new(&watchpoint)))?;
         Ok(search.latest)

@@ -10,6 +10,7 @@ use crate::timeline::{Progress, Target, Timeline};
 
 /// Some milliseconds of work.
 pub const SLICE: u64 = 64 * DOTS_PER_FRAME;
+const LONGEST_STRETCH: u64 = 4 * SLICE;
 
 /// Hears how much of the work is done, where that is known. It returns false to interrupt.
 pub type Monitor<'a> = dyn FnMut(Option<f32>) -> bool + 'a;
@@ -67,13 +68,20 @@ impl Work<'_> {
         Ok(())
     }
 
-    /// Gives `search` the stretches between snapshots, from now backward, until it finds something.
+    /// Gives `search` stretches that start at snapshots, from now backward, until it finds something.
     pub fn search_back<T>(
         &mut self,
         mut search: impl FnMut(&mut Self, Range<Cycle>) -> Result<Option<T>, Error>,
     ) -> Result<Option<T>, Error> {
-        let mut end = self.timeline.position();
-        while let Some(snapshot) = self.timeline.snapshot_before(end) {
+        let now = self.timeline.position();
+        let mut end = now;
+        while let Some(nearest) = self.timeline.snapshot_before(end) {
+            // A restore costs as much as several frames, so a long search takes longer stretches.
+            let length = (now.0 - end.0).min(LONGEST_STRETCH);
+            let snapshot = self
+                .timeline
+                .snapshot_before(end - length)
+                .unwrap_or(nearest);
             if let Some(found) = search(self, snapshot.cycle..end)? {
                 return Ok(Some(found));
             }

@@ -1,11 +1,12 @@
 //! The bus as the running CPU sees it: plain memory at once, all else through the slow path.
 
 use super::cpu::{Bus, Cpu};
-use super::observer::{Access, Accessor, Observer, View};
+use super::observer::{Observer, View};
 use super::ppu::OamAccess;
-use super::{Cycle, Machine};
+use super::{Cycle, Machine, Step};
 
-/// Holds the clock, the step count and the ROM's address outside the machine, where they can stay in registers.
+/// Holds the clock, the step count and the ROM's address outside the machine, where they can stay
+/// in the host's registers.
 pub struct CpuBus<'a, O> {
     pub machine: &'a mut Machine,
     pub observer: &'a mut O,
@@ -48,8 +49,17 @@ impl<'a, O: Observer> CpuBus<'a, O> {
         if !O::WATCHES {
             return false;
         }
-        self.store(*cpu);
-        self.machine.report_dma(self.observer);
+        if self.machine.has_dma_to_report() {
+            self.store(cpu.by_parts());
+            self.machine.report_dma(self.observer);
+        }
+        if !self
+            .observer
+            .glance(cpu.pc, Cycle(self.clock), Step(self.steps))
+        {
+            return false;
+        }
+        self.store(cpu.by_parts());
         self.observer.before_instruction(&mut View(self.machine))
     }
 
@@ -67,25 +77,6 @@ impl<'a, O: Observer> CpuBus<'a, O> {
     fn plain_rom(&self, address: u16) -> Option<u8> {
         let offset = self.machine.rom_pages.offset(address);
         self.rom.get(offset).copied()
-    }
-
-    fn access(&self, address: u16, value: u8, previous: u8) -> Access {
-        Access {
-            address,
-            bank: self.machine.bank_at(address),
-            value,
-            previous,
-            by: Accessor::Cpu,
-            clock: Cycle(self.clock),
-        }
-    }
-
-    #[inline(never)]
-    fn report_write(&mut self, address: u16, value: u8) {
-        // Some writes land early in their M-cycle, so the devices must not be run up to it yet.
-        let previous = self.machine.peek_at(address, self.clock - self.m_cycle);
-        let access = self.access(address, value, previous);
-        self.observer.on_write(access);
     }
 }
 
@@ -107,9 +98,9 @@ impl<O: Observer> Bus for CpuBus<'_, O> {
             Some(value) => value,
             None => self.machine.read_slowly(address, self.clock),
         };
-        if O::WATCHES {
-            let access = self.access(address, value, value);
-            self.observer.on_read(access);
+        if O::WATCHES && self.observer.watches(address) {
+            self.machine
+                .report_read(address, value, self.clock, self.observer);
         }
         self.idle();
         value
@@ -117,8 +108,9 @@ impl<O: Observer> Bus for CpuBus<'_, O> {
 
     #[inline(always)]
     fn write(&mut self, address: u16, value: u8) {
-        if O::WATCHES {
-            self.report_write(address, value);
+        if O::WATCHES && self.observer.watches(address) {
+            self.machine
+                .report_write(address, value, self.clock, self.observer);
         }
         match self.plain_ram(address) {
             Some(byte) => {

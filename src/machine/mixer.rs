@@ -34,7 +34,7 @@ const PHASE_BITS: u32 = 7;
 const IMPULSE_AREA: f64 = 4096.0;
 /// The capacitor loses 1/256 of its charge a sample, which is the DMG's 30 Hz.
 const LEAK_SHIFT: u32 = 8;
-/// Four channels at full swing fill half of the range, which leaves room for the filter's overshoot.
+/// Four channels at full swing fill half of the range, which leaves room for overshoot.
 const OUTPUT_SHIFT: u32 = 9;
 
 type Impulse = [f32; TAPS];

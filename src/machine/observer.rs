@@ -8,6 +8,17 @@ pub trait Observer {
     /// Whether this looks at anything.
     const WATCHES: bool = true;
 
+    /// A quick look at each instruction. Returning false spares it
+    /// [`before_instruction`](Self::before_instruction), which costs much more.
+    fn glance(&mut self, _pc: u16, _clock: Cycle, _steps: Step) -> bool {
+        true
+    }
+
+    /// Whether it wants to hear of reads and writes at `address`.
+    fn watches(&self, _address: u16) -> bool {
+        true
+    }
+
     /// Returning true stops the run here. Running on asks again about the same instruction.
     fn before_instruction(&mut self, _view: &mut View) -> bool {
         false
@@ -106,9 +117,43 @@ impl DmaLog {
 }
 
 impl Machine {
+    fn cpu_access(&self, address: u16, value: u8, previous: u8, now: u64) -> Access {
+        Access {
+            address,
+            bank: self.bank_at(address),
+            value,
+            previous,
+            by: Accessor::Cpu,
+            clock: Cycle(now),
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn report_read(&self, address: u16, value: u8, now: u64, to: &mut impl Observer) {
+        to.on_read(self.cpu_access(address, value, value, now));
+    }
+
+    #[inline(never)]
+    pub(super) fn report_write(
+        &mut self,
+        address: u16,
+        value: u8,
+        now: u64,
+        to: &mut impl Observer,
+    ) {
+        // Some writes land early in their M-cycle, so the devices must not be run up to it yet.
+        let previous = self.peek_at(address, now - self.state.console.m_cycle());
+        to.on_write(self.cpu_access(address, value, previous, now));
+    }
+
+    #[inline(always)]
+    pub(super) fn has_dma_to_report(&self) -> bool {
+        self.state.oam_dma.is_busy() || !self.dma_log.writes.is_empty()
+    }
+
     #[inline(always)]
     pub(super) fn report_dma<O: Observer>(&mut self, observer: &mut O) {
-        if O::WATCHES && (self.state.oam_dma.is_busy() || !self.dma_log.writes.is_empty()) {
+        if O::WATCHES && self.has_dma_to_report() {
             self.report_dma_writes(observer);
         }
     }
@@ -118,7 +163,10 @@ impl Machine {
         if self.state.oam_dma.is_busy() {
             self.sync_video(self.state.clock);
         }
-        let writes = self.dma_log.writes.drain(..);
-        writes.for_each(|access| observer.on_write(access));
+        for access in self.dma_log.writes.drain(..) {
+            if observer.watches(access.address) {
+                observer.on_write(access);
+            }
+        }
     }
 }

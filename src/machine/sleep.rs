@@ -21,7 +21,8 @@ impl Machine {
         self.state.cpu.halt_bug = Flag::ON;
     }
 
-    /// Finishes a STOP instruction, which does one of several things.
+    /// Finishes a STOP instruction. By the buttons, the interrupts and KEY1, that does nothing,
+    /// halts, switches speed or stops.
     pub(super) fn enter_stop(&mut self) {
         let now = self.state.clock;
         self.state.cpu.activity = Activity::RUNNING;

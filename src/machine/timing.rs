@@ -2,6 +2,8 @@
 //!
 //! A CPU access happens at the first dot of its M-cycle. A position within a line counts the dots
 //! that have passed, so an access at position 8 sees what the PPU did in dots 0 to 7.
+//!
+//! The values are those that satisfy the most hardware tests; see docs/accuracy.md.
 
 use super::console::Console;
 use super::io;

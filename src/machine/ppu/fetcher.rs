@@ -174,6 +174,7 @@ impl Ppu {
     fn read_tile_row(&mut self) -> u8 {
         let (fetcher, left_over) = (&self.pipeline.fetcher, self.pipeline.last_unsigned_byte);
         let byte = self.vram[usize::from(fetcher.address) % (2 * VRAM_BANK)];
+        // The tiles lie in three blocks, at 8000, 8800 and 9000.
         let block = fetcher.address >> 11 & 3;
         if block < 2 {
             self.pipeline.last_unsigned_byte = byte;
