@@ -6,6 +6,7 @@
 //! that goes beyond playing and rewinding is a `Feature`, which works through the `Shell`.
 
 mod action;
+mod allocator;
 mod app;
 mod cheats;
 mod debugger;

@@ -35,6 +35,7 @@ enum Event {
 
 /// Plays in a window until it is closed.
 pub fn play(launch: Launch) -> Result<(), Error> {
+    super::allocator::return_large_buffers();
     let event_loop = match EventLoop::with_user_event().build() {
         Ok(event_loop) => event_loop,
         Err(error) => {
